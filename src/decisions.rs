@@ -1,0 +1,32 @@
+//! What the optimizer decided, as `decisions=DIR` saves it and `pathqual report` reads it: one
+//! `*.decisions.json` file for each translation unit, holding a list of [`Decision`]s.
+
+use serde::{Deserialize, Serialize};
+
+/// How the names of the files end.
+pub const FILE_SUFFIX: &str = ".decisions.json";
+
+/// What became of one function that ran in training.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Decision {
+    /// The three parts of the function's key in the profile.
+    pub name: String,
+    pub hash: u64,
+    pub unit: String,
+    /// The graph after copying, entry first; empty if nothing was copied.
+    pub after: Vec<CopiedVertex>,
+    /// What was copied, what it won and what it cost, or why it was declined.
+    pub remarks: Vec<String>,
+}
+
+/// A vertex of the graph after copying.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct CopiedVertex {
+    /// The vertex of the profile's graph that this is a copy of.
+    pub origin: usize,
+    /// Indices into [`Decision::after`], each with how often the edge runs.
+    pub successors: Vec<(usize, u64)>,
+    pub count: u64,
+    /// What is known here and was not in the original.
+    pub facts: Vec<String>,
+}

@@ -1,0 +1,13 @@
+//! Path profiles and the algorithms that use them. Nothing here knows LLVM.
+
+#![forbid(unsafe_code)]
+
+pub mod decisions;
+
+pub mod graph;
+
+pub mod numbering;
+
+pub mod options;
+
+pub mod profile;

@@ -1,0 +1,173 @@
+//! The one table of options behind `pp-qualify<name=value>`, `-mllvm -pp-name=value` and
+//! `PATHQUAL_OPTIONS='name=value;...'`.
+//!
+//! The environment is read first, then the flags, then the pass's parameters; the last word wins.
+
+mod deferred;
+mod instrument;
+mod optimize;
+mod probability;
+mod values;
+
+pub use deferred::*;
+pub use instrument::*;
+pub use optimize::*;
+pub use probability::*;
+
+use std::path::PathBuf;
+
+/// The variable that carries options into hosts that reject a plugin's flags.
+pub const ENVIRONMENT_VARIABLE: &str = "PATHQUAL_OPTIONS";
+
+/// The passes of the plugin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pass {
+    Instrument,
+    Qualify,
+    Split,
+    Probability,
+    Deferred,
+}
+
+impl Pass {
+    pub const ALL: [Self; 5] =
+        [Self::Instrument, Self::Qualify, Self::Split, Self::Probability, Self::Deferred];
+
+    /// The name in `-passes=` and in remarks.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Instrument => "pp-instrument",
+            Self::Qualify => "pp-qualify",
+            Self::Split => "pp-split",
+            Self::Probability => "pp-probability",
+            Self::Deferred => "pp-deferred",
+        }
+    }
+}
+
+/// The value of every option.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Options {
+    /// A profile, or a folder of them.
+    pub profile: Option<PathBuf>,
+    pub instrument: InstrumentOptions,
+    pub optimize: OptimizeOptions,
+    pub probability: ProbabilityOptions,
+    pub deferred: DeferredOptions,
+}
+
+/// A row of the table.
+pub struct OptionSpec {
+    pub name: &'static str,
+    /// How the value is written. A switch has `""`: it takes `name`, `no-name` and `name=on|off`.
+    pub value: &'static str,
+    pub help: &'static str,
+    /// The passes that take it as a parameter.
+    pub passes: &'static [Pass],
+    /// Stores a value, which is empty if none was given, or says what was expected instead.
+    set: fn(&mut Options, &str) -> Result<(), String>,
+}
+
+const PROFILE: OptionSpec = OptionSpec {
+    name: "profile",
+    value: "FILE",
+    help: "the path profile to use, a file or a folder; in an -O pipeline, qualifies and splits",
+    passes: &[Pass::Qualify, Pass::Split, Pass::Probability],
+    set: |options, text| values::path(text).map(|path| options.profile = Some(path)),
+};
+
+/// Every option.
+pub fn table() -> impl Iterator<Item = &'static OptionSpec> + Clone {
+    let parts: [&'static [OptionSpec]; 5] =
+        [&[PROFILE], instrument::TABLE, optimize::TABLE, probability::TABLE, deferred::TABLE];
+    parts.into_iter().flatten()
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum OptionError {
+    #[error("unknown option '{name}'; the valid ones are: {valid}")]
+    Unknown { name: String, valid: String },
+    #[error("bad value '{value}' for option '{name}': expected {expected}")]
+    BadValue { name: &'static str, value: String, expected: String },
+}
+
+impl OptionSpec {
+    /// `name=VALUE`, or the bare name of a switch.
+    pub fn usage(&self) -> String {
+        match self.value {
+            "" => self.name.to_owned(),
+            value => format!("{}={value}", self.name),
+        }
+    }
+}
+
+impl Options {
+    /// Applies `name=value;name;...`. With a `pass`, only its own parameters are accepted.
+    pub fn parse(&mut self, list: &str, pass: Option<Pass>) -> Result<(), OptionError> {
+        for item in list.split(';').map(str::trim).filter(|item| !item.is_empty()) {
+            let (name, value) = item.split_once('=').unwrap_or((item, ""));
+            self.set(name.trim(), value.trim(), pass)?;
+        }
+        Ok(())
+    }
+
+    /// Applies one option; `value` is empty if none was given.
+    pub fn set(&mut self, name: &str, value: &str, pass: Option<Pass>) -> Result<(), OptionError> {
+        let valid = table().filter(|spec| pass.is_none_or(|pass| spec.passes.contains(&pass)));
+        let negated = name.strip_prefix("no-").filter(|_| value.is_empty());
+        let found = valid.clone().find_map(|spec| match negated {
+            Some(switch) if spec.name == switch && spec.value.is_empty() => Some((spec, "off")),
+            _ => (spec.name == name).then_some((spec, value)),
+        });
+        let Some((spec, value)) = found else {
+            let valid = valid.map(OptionSpec::usage).collect::<Vec<_>>().join(", ");
+            return Err(OptionError::Unknown { name: name.to_owned(), valid });
+        };
+        (spec.set)(self, value).map_err(|expected| OptionError::BadValue {
+            name: spec.name,
+            value: value.to_owned(),
+            expected,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(list: &str, pass: Option<Pass>) -> Result<Options, String> {
+        let mut options = Options::default();
+        options.parse(list, pass).map(|()| options).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn the_last_word_wins() {
+        let options =
+            parse(" profile = a b.pathprof ;atomic;;coverage=0.5;no-atomic", None).unwrap();
+        assert_eq!(options.profile, Some("a b.pathprof".into()));
+        assert_eq!((options.optimize.coverage, options.instrument.atomic), (0.5, false));
+    }
+
+    #[test]
+    fn an_unknown_name_lists_the_parameters_of_the_pass() {
+        let message = parse("atomic", Some(Pass::Qualify)).unwrap_err();
+        assert!(message.starts_with("unknown option 'atomic'; the valid ones are: profile=FILE, "));
+        assert!(message.contains("coverage=") && !message.contains("overlap"));
+    }
+
+    #[test]
+    fn a_bad_value_says_what_is_valid() {
+        for bad in ["2", "-1", "NaN", ""] {
+            assert_eq!(
+                parse(&format!("coverage={bad}"), None).unwrap_err(),
+                format!("bad value '{bad}' for option 'coverage': expected a number from 0 to 1")
+            );
+        }
+    }
+
+    #[test]
+    fn names_are_unique() {
+        let names: std::collections::HashSet<_> = table().map(|spec| spec.name).collect();
+        assert_eq!(names.len(), table().count());
+    }
+}

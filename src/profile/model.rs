@@ -1,0 +1,177 @@
+//! A profile in memory. It describes its functions fully, so tools need no IR.
+
+use crate::graph::{Edge, FlowGraph, Vertex};
+use crate::numbering::{Numbering, NumberingError};
+use cranelift_entity::PrimaryMap;
+use std::collections::BTreeMap;
+
+/// The counts of any number of runs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Profile {
+    pub functions: BTreeMap<FunctionKey, FunctionProfile>,
+    /// Overlapping paths across calls and returns (Tallam, section 3).
+    pub calls: BTreeMap<CallPath, u64>,
+    /// Counts that the runtime had no room for.
+    pub dropped: u64,
+}
+
+/// What tells one function from another, in any build folder.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FunctionKey {
+    /// The symbol's name.
+    pub name: String,
+    /// [`FlowGraph::hash`]. After inlining, one function has different graphs in different files.
+    pub hash: u64,
+    /// Names the translation unit of a function with local linkage; empty for the others.
+    pub unit: String,
+}
+
+/// What the compiler knows of a function before any run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Description {
+    pub graph: FlowGraph,
+    /// Ascending. With the graph they define the path numbers.
+    pub recording: Vec<Edge>,
+    pub vertices: PrimaryMap<Vertex, VertexInfo>,
+    /// The source files that [`SourceLine::file`] indexes.
+    pub files: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct VertexInfo {
+    /// How many instructions the vertex executes, phis and markers aside.
+    pub size: u32,
+    /// In order of first appearance; empty without debug information.
+    pub lines: Vec<SourceLine>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SourceLine {
+    pub file: u32,
+    pub line: u32,
+}
+
+/// One function's description and counts. No stored count is zero.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FunctionProfile {
+    pub description: Description,
+    /// How often each Ball-Larus path ran, by its number.
+    pub paths: BTreeMap<u64, u64>,
+    /// Overlapping loop paths (Tallam, section 2).
+    pub overlaps: BTreeMap<Overlap, u64>,
+    /// One for each run made with `trace`.
+    pub traces: Vec<Trace>,
+}
+
+/// How far an overlapping path reaches into the path that follows: through this many forks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Degree {
+    Forks(u32),
+    Full,
+}
+
+/// All paths with a given prefix. They have the consecutive numbers `first..first + paths`, so a
+/// prefix needs no degree to be understood, and a whole path is a prefix with `paths == 1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Prefix {
+    pub first: u64,
+    pub paths: u64,
+}
+
+/// A path that ends with a recording edge, and the start of the path that came next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Overlap {
+    pub path: u64,
+    pub next: Prefix,
+}
+
+/// An overlapping path across a call or a return.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CallPath {
+    pub caller: FunctionKey,
+    pub site: CallSite,
+    pub callee: FunctionKey,
+    pub crossing: Crossing,
+}
+
+/// A call: the vertex that holds it, and which of that vertex's profiled calls it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CallSite {
+    pub vertex: Vertex,
+    pub index: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Crossing {
+    /// Type I: the caller's path up to the call, as the number of the first path with that
+    /// prefix, then the start of the callee's first path.
+    Call { before: u64, callee: Prefix },
+    /// Type II: the callee's last path, then the caller's way on from the call. `after` counts
+    /// from 0 among the [`Numbering::paths_from`] the call's vertex.
+    Return { callee: u64, after: Prefix },
+}
+
+/// The vertices that one run executed in a function, as the edges between them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Trace {
+    /// One for each call, in the order in which they began.
+    pub calls: Vec<TracedCall>,
+    /// Whether the run went on after the trace was full.
+    pub cut: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TracedCall {
+    /// From the entry on. After a `longjmp` an edge need not start where the one before ended.
+    pub edges: Vec<Edge>,
+    /// Whether the call got to a vertex without successors.
+    pub finished: bool,
+}
+
+impl Description {
+    /// A description of a bare graph: every vertex has one instruction and no source line.
+    pub fn bare(graph: FlowGraph, recording: Vec<Edge>) -> Self {
+        let vertices = graph.vertices().map(|_| VertexInfo { size: 1, lines: vec![] }).collect();
+        Self { graph, recording, vertices, files: Vec::new() }
+    }
+
+    pub fn numbering(&self) -> Result<Numbering, NumberingError> {
+        Numbering::new(&self.graph, &self.recording)
+    }
+}
+
+impl FunctionProfile {
+    /// A function that never ran.
+    pub fn new(description: Description) -> Self {
+        Self { description, paths: BTreeMap::new(), overlaps: BTreeMap::new(), traces: Vec::new() }
+    }
+
+    /// How often the function was called: the count of the paths from its entry.
+    pub fn entry_count(&self, numbering: &Numbering) -> u64 {
+        let from_entry = self.paths.range(..numbering.paths_from(FlowGraph::ENTRY));
+        from_entry.fold(0, |sum, (_, &count)| sum.saturating_add(count))
+    }
+}
+
+/// What a profile has to say about a function being compiled.
+pub enum Lookup<'a> {
+    Found(&'a FunctionProfile),
+    /// It knows the name, but with other graphs only.
+    Stale,
+    Unknown,
+}
+
+impl Profile {
+    /// Finds the function `key`. Its unit only decides between functions that agree in all else,
+    /// so renaming a file loses nothing.
+    pub fn lookup(&self, key: &FunctionKey, graph: &FlowGraph) -> Lookup<'_> {
+        let lowest = FunctionKey { name: key.name.clone(), hash: 0, unit: String::new() };
+        let named = self.functions.range(lowest..).take_while(|(found, _)| found.name == key.name);
+        let same_graph = named.clone().filter(|(_, function)| function.description.graph == *graph);
+        match same_graph.max_by_key(|(found, f)| (found.unit == key.unit, f.paths.len())) {
+            Some((_, function)) => Lookup::Found(function),
+            None if named.count() > 0 => Lookup::Stale,
+            None => Lookup::Unknown,
+        }
+    }
+}
