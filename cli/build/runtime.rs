@@ -1,0 +1,26 @@
+//! Compiles `runtime/` into `libpathqual_rt.a`.
+//!
+//! Cargo cannot do it: the runtime must abort on a panic while the plugin must unwind, and a
+//! workspace has one setting. Link-time optimization leaves one object that exports only the
+//! runtime's own symbols, so it also links into Rust programs.
+
+use std::env;
+use std::path::Path;
+use std::process::Command;
+
+fn run(command: &mut Command) {
+    let status = command.status().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    assert!(status.success(), "{command:?} failed");
+}
+
+/// Leaves `libpathqual_rt.a` in `out`.
+pub fn build(out: &Path) {
+    println!("cargo::rerun-if-changed=../runtime/src");
+    let object = out.join("pathqual_rt.o");
+    run(Command::new(env::var_os("RUSTC").expect("Cargo sets RUSTC"))
+        .args(["../runtime/src/lib.rs", "--crate-name=pathqual_rt", "--crate-type=staticlib"])
+        .args(["--edition=2024", "--cfg=standalone", "--emit=obj", "-Copt-level=3", "-Clto"])
+        .args(["-Cpanic=abort", "-Ccodegen-units=1", "-Crelocation-model=pic", "-o"])
+        .arg(&object));
+    run(Command::new("ar").arg("rcsD").arg(out.join("libpathqual_rt.a")).arg(&object));
+}

@@ -1,0 +1,9 @@
+//! `libpathqual.so`: reads IR into `pathqual_core`'s types and applies the plans that come back.
+
+#![deny(unsafe_code)]
+
+mod flow;
+
+mod llvm;
+
+mod pipeline;

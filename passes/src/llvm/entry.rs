@@ -1,0 +1,91 @@
+//! The functions that LLVM and the shim call. No panic gets past them.
+
+use super::Text;
+use super::host::{Host, RawHost};
+use crate::pipeline;
+use pathqual_core::options;
+use std::ffi::{c_char, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+/// Where the plugin has been called: the shim's `PqPlace`.
+#[repr(u32)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(dead_code, reason = "the shim constructs the variants")]
+pub enum Place {
+    /// By name, in `-passes=`.
+    Named,
+    PipelineStart,
+    OptimizerEarly,
+}
+
+/// LLVM's `PassPluginLibraryInfo`.
+#[repr(C)]
+pub struct PluginInfo {
+    api_version: u32,
+    name: *const c_char,
+    version: *const c_char,
+    register_callbacks: *const c_void,
+    before_code_generation: *const c_void,
+}
+
+unsafe extern "C" {
+    fn pq_plugin_info(version: *const c_char) -> PluginInfo;
+}
+
+const FLAG_PREFIX: &str = "pp-";
+
+static FLAG_NAMES: LazyLock<Vec<String>> =
+    LazyLock::new(|| options::table().map(|spec| format!("{FLAG_PREFIX}{}", spec.name)).collect());
+
+static FLAGS_GIVEN: Mutex<Vec<(String, String)>> = Mutex::new(Vec::new());
+
+/// The name and value of each `-pp-name=value` that the host has parsed, in order.
+pub fn flags() -> Vec<(String, String)> {
+    FLAGS_GIVEN.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn llvmGetPassPluginInfo() -> PluginInfo {
+    // SAFETY: the version is a static string that ends in NUL.
+    unsafe { pq_plugin_info(concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()) }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn pq_option(index: usize, flag: &mut Text<'static>, help: &mut Text<'static>) -> bool {
+    let Some((spec, name)) = options::table().zip(FLAG_NAMES.iter()).nth(index) else {
+        return false;
+    };
+    (*flag, *help) = (name.as_str().into(), spec.help.into());
+    true
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn pq_flag_given(flag: Text, value: Text) {
+    let name = flag.decode().trim_start_matches(FLAG_PREFIX).to_owned();
+    let mut given = FLAGS_GIVEN.lock().unwrap_or_else(PoisonError::into_inner);
+    given.push((name, value.decode().into_owned()));
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn pq_is_pass(text: Text) -> bool {
+    pipeline::parse_name(&text.decode()).is_some()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn pq_run(raw: *mut RawHost, place: Place, text: Text, optimizing: bool) -> bool {
+    // SAFETY: the shim passes a host that lives until this call returns.
+    let host = unsafe { Host::new(raw) };
+    let run = AssertUnwindSafe(|| pipeline::run(&host, place, &text.decode(), optimizing));
+    let message = match catch_unwind(run) {
+        Ok(Ok(changed)) => return changed,
+        Ok(Err(error)) => format!("{error:#}"),
+        Err(panic) => {
+            let cause = panic.downcast_ref::<String>().map(String::as_str);
+            let cause = cause.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown cause");
+            format!("internal error, please report it: {cause}")
+        }
+    };
+    host.error(None, &message);
+    true
+}

@@ -1,0 +1,99 @@
+//! The module that a pass runs on, and the way to talk to the user.
+
+use super::{Function, Text, Value};
+use llvm_sys::core::*;
+use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
+use pathqual_core::options::Pass;
+use std::mem::ManuallyDrop;
+use std::ptr::null_mut;
+
+/// The shim's `PqHost`, whose first member is the module.
+#[repr(C)]
+pub(super) struct RawHost {
+    module: LLVMModuleRef,
+}
+
+unsafe extern "C" {
+    fn pq_diagnose(host: *mut RawHost, is_error: bool, at: LLVMValueRef, message: Text);
+    fn pq_remarks_enabled(host: *mut RawHost, pass: Text) -> bool;
+    fn pq_remark(kind: RemarkKind, pass: Text, name: Text, at: LLVMValueRef, message: Text);
+}
+
+/// Which of `-Rpass`, `-Rpass-missed` and `-Rpass-analysis` shows a remark.
+#[repr(u32)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RemarkKind {
+    Passed,
+    Missed,
+    Analysis,
+}
+
+/// The compiler that called the plugin, for the length of one pass.
+pub struct Host {
+    pub(super) raw: *mut RawHost,
+    module: ManuallyDrop<inkwell::module::Module<'static>>,
+}
+
+impl Host {
+    /// # Safety
+    /// `raw` is a `PqHost` that outlives the result.
+    pub(super) unsafe fn new(raw: *mut RawHost) -> Self {
+        // SAFETY: the module is alive, and `ManuallyDrop` leaves its disposal to the host.
+        let module = ManuallyDrop::new(unsafe { inkwell::module::Module::new((*raw).module) });
+        Self { raw, module }
+    }
+
+    /// The module, for building IR with inkwell.
+    pub fn module(&self) -> &inkwell::module::Module<'static> {
+        &self.module
+    }
+
+    /// The functions that have a body, in the module's order.
+    pub fn functions(&self) -> Vec<Function> {
+        // SAFETY: the module is alive, and each function comes from its list.
+        let all = std::iter::successors(
+            Value::new(unsafe { LLVMGetFirstFunction(self.module.as_mut_ptr()) }),
+            // SAFETY: as above.
+            |function| Value::new(unsafe { LLVMGetNextFunction(function.raw()) }),
+        );
+        all.filter_map(Value::as_function).filter(|function| function.has_body()).collect()
+    }
+
+    pub fn source_file_name(&self) -> String {
+        let mut size = 0;
+        // SAFETY: LLVM returns a string of `size` bytes that the module owns.
+        unsafe { Text::from_raw(LLVMGetSourceFileName(self.module.as_mut_ptr(), &mut size), size) }
+            .decode()
+            .into_owned()
+    }
+
+    /// Fails the compilation. With an instruction `at`, the message carries its source line.
+    pub fn error(&self, at: Option<Value>, message: &str) {
+        self.diagnose(true, at, message);
+    }
+
+    pub fn warning(&self, at: Option<Value>, message: &str) {
+        self.diagnose(false, at, message);
+    }
+
+    fn diagnose(&self, is_error: bool, at: Option<Value>, message: &str) {
+        let at = at.filter(|at| at.is_instruction()).map_or(null_mut(), Value::raw);
+        let message = format!("pathqual: {message}");
+        // SAFETY: the handle rule; `at` is null or an instruction.
+        unsafe { pq_diagnose(self.raw, is_error, at, message.as_str().into()) }
+    }
+
+    /// Whether anyone listens to the remarks of `pass`.
+    pub fn remarks_enabled(&self, pass: Pass) -> bool {
+        // SAFETY: the host is alive.
+        unsafe { pq_remarks_enabled(self.raw, pass.name().into()) }
+    }
+
+    /// Reports a decision about the instruction `at`. `name` identifies its kind, in CamelCase.
+    pub fn remark(&self, pass: Pass, kind: RemarkKind, name: &str, at: Value, message: &str) {
+        assert!(at.is_instruction());
+        log::debug!("{}: {name}: {message}", pass.name());
+        // SAFETY: the handle rule; `at` is an instruction.
+        unsafe { pq_remark(kind, pass.name().into(), name.into(), at.raw(), message.into()) }
+    }
+}

@@ -1,0 +1,55 @@
+//! The boundary to LLVM. All of the plugin's unsafe code is in this module.
+//!
+//! Its handles are plain pointers, like those of LLVM's C API. One rule makes them sound, and
+//! the `SAFETY` comments call it *the handle rule*: a handle comes from the module that the pass
+//! is running on, and is not used after the pass returns or the thing it names is erased.
+
+#![allow(unsafe_code)]
+
+mod entry;
+
+mod frequency;
+
+mod host;
+
+mod ir;
+
+pub use entry::{Place, flags};
+
+pub use host::{Host, RemarkKind};
+
+pub use ir::{Block, Function, Opcode, Type, Value};
+
+use std::borrow::Cow;
+use std::marker::PhantomData;
+
+/// A borrowed string: the shim's `PqText`.
+#[repr(C)]
+#[derive(Clone, Copy)]
+struct Text<'a> {
+    data: *const u8,
+    size: usize,
+    owner: PhantomData<&'a str>,
+}
+
+impl<'a> From<&'a str> for Text<'a> {
+    fn from(text: &'a str) -> Self {
+        Self { data: text.as_ptr(), size: text.len(), owner: PhantomData }
+    }
+}
+
+impl<'a> Text<'a> {
+    /// # Safety
+    /// `data` is null, or points to `size` bytes that live for `'a`.
+    unsafe fn from_raw(data: *const std::ffi::c_char, size: usize) -> Self {
+        Self { data: data.cast(), size, owner: PhantomData }
+    }
+
+    fn decode(self) -> Cow<'a, str> {
+        if self.data.is_null() {
+            return Cow::Borrowed("");
+        }
+        // SAFETY: whoever made the `Text` lent it `size` bytes for `'a`.
+        String::from_utf8_lossy(unsafe { std::slice::from_raw_parts(self.data, self.size) })
+    }
+}

@@ -1,0 +1,70 @@
+//! Gathers the options and decides which passes run where.
+
+use crate::llvm::{self, Host, Place};
+use anyhow::{Context, Result, bail};
+use pathqual_core::options::{ENVIRONMENT_VARIABLE, Options, Pass};
+
+/// Splits `pp-name<parameters>`, if it names one of our passes.
+pub fn parse_name(text: &str) -> Option<(Pass, &str)> {
+    let (name, parameters) = match text.split_once('<') {
+        Some((name, rest)) => (name, rest.strip_suffix('>')?),
+        None => (text, ""),
+    };
+    Pass::ALL.into_iter().find(|pass| pass.name() == name).map(|pass| (pass, parameters))
+}
+
+/// The options of the environment and the command line.
+fn ambient_options() -> Result<Options> {
+    let mut options = Options::default();
+    if let Some(list) = std::env::var_os(ENVIRONMENT_VARIABLE) {
+        options.parse(&list.to_string_lossy(), None).context(ENVIRONMENT_VARIABLE)?;
+    }
+    for (name, value) in llvm::flags() {
+        options.set(&name, &value, None).with_context(|| format!("-pp-{name}"))?;
+    }
+    Ok(options)
+}
+
+/// Runs what belongs at `place`, and says whether the module may have changed. `text` is what
+/// `-passes=` said; `optimizing` is false at -O0.
+pub fn run(host: &Host, place: Place, text: &str, optimizing: bool) -> Result<bool> {
+    // A second call finds the logger in place, which is all that can go wrong.
+    let _ = env_logger::Builder::from_env("PATHQUAL_LOG").try_init();
+    let mut options = match ambient_options() {
+        // The pipeline calls again at OptimizerEarly, and one report is enough.
+        Err(_) if place == Place::PipelineStart => return Ok(false),
+        result => result?,
+    };
+    match place {
+        Place::Named => {
+            let (pass, parameters) = parse_name(text).context("not a pass of this plugin")?;
+            options.parse(parameters, Some(pass)).context(pass.name())?;
+            run_named(host, pass, &options)
+        }
+        Place::PipelineStart => at_pipeline_start(host, &options),
+        Place::OptimizerEarly => after_inlining(host, &options, optimizing),
+    }
+}
+
+fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
+    match pass {
+        Pass::Instrument => bail!("pp-instrument is not available"),
+
+        Pass::Qualify | Pass::Split => bail!("{} is not available", pass.name()),
+
+        Pass::Probability => bail!("pp-probability is not available"),
+
+        Pass::Deferred => bail!("pp-deferred is not available"),
+    }
+}
+
+fn at_pipeline_start(host: &Host, options: &Options) -> Result<bool> {
+    Ok(false)
+}
+
+fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bool> {
+    if options.instrument.generate.is_some() {
+        return run_named(host, Pass::Instrument, options);
+    }
+    Ok(false)
+}

@@ -1,0 +1,36 @@
+"""The lit suites. Run `lit test`, with `--param bin=DIR` for a build other than target/release."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import lit.formats
+
+config = globals()["config"]
+params = globals()["lit_config"].params
+
+tests = Path(__file__).resolve().parent
+built = Path(params.get("bin", tests.parent / "target" / "release")).resolve()
+llvm_config = os.environ.get("LLVM_CONFIG", "llvm-config-22")
+llvm = subprocess.check_output([llvm_config, "--bindir"], text=True).strip()
+
+config.name = "pathqual"
+config.test_format = lit.formats.ShTest(execute_external=True)
+config.suffixes = [".ll", ".c", ".cpp", ".test"]
+config.excludes = ["Inputs"]
+config.test_source_root = str(tests)
+config.test_exec_root = str(built / "lit")
+
+# LLVM 22's folder comes early, so `opt`, `clang` and `FileCheck` mean its own.
+config.environment["PATH"] = os.pathsep.join([str(built), llvm, os.environ["PATH"]])
+for name in ("HOME", "CARGO_HOME", "RUSTUP_HOME"):
+    if name in os.environ:
+        config.environment[name] = os.environ[name]
+
+plugin = built / "libpathqual.so"
+config.substitutions += [
+    ("%opt", f"opt -load-pass-plugin={plugin} -verify-each"),
+    ("%plugin", str(plugin)),
+    ("%runtime", "$(pathqual config --runtime)"),
+    ("%root", str(tests.parent)),
+]
