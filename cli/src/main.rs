@@ -1,6 +1,9 @@
 //! The `pathqual` command.
 
+mod commands;
+
 use clap::{Parser, Subcommand};
+use std::process::ExitCode;
 
 #[derive(Parser)]
 #[command(name = "pathqual", version, about)]
@@ -11,15 +14,22 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Print where the runtime is
-    Config {
-        #[arg(long, required = true)]
-        runtime: bool,
-    },
+    /// Print where the plugin, the runtime or the headers are
+    Config(commands::config::Config),
+    /// Print shell code after which `clang` and `clang++` accept pathqual's flags
+    Env(commands::env::Env),
 }
 
-fn main() {
-    match Arguments::parse().command {
-        Command::Config { .. } => println!("{}/libpathqual_rt.a", env!("OUT_DIR")),
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Config(config) => config.run(),
+        Command::Env(env) => env.run(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("pathqual: error: {error:#}");
+            ExitCode::FAILURE
+        }
     }
 }

@@ -1,0 +1,39 @@
+//! `pathqual config`: paths for build files that call clang, opt or rustc themselves.
+
+use anyhow::Result;
+use pathqual_driver::installation;
+use std::io::Write;
+
+const EXAMPLES: &str = "\
+Examples:
+  opt -load-pass-plugin=$(pathqual config --plugin) -passes=pp-instrument in.ll -o out.bc
+  clang out.bc $(pathqual config --runtime)";
+
+#[derive(clap::Args)]
+#[group(required = true)]
+#[command(after_help = EXAMPLES)]
+pub struct Config {
+    /// The pass plugin, libpathqual.so
+    #[arg(long)]
+    plugin: bool,
+    /// The archive that instrumented programs link
+    #[arg(long)]
+    runtime: bool,
+    /// The folder that holds pathqual/*.h
+    #[arg(long)]
+    include_dir: bool,
+}
+
+impl Config {
+    pub fn run(self) -> Result<()> {
+        let paths = [
+            self.plugin.then(installation::plugin),
+            self.runtime.then(installation::runtime),
+            self.include_dir.then(installation::include_dir),
+        ];
+        for path in paths.into_iter().flatten() {
+            writeln!(std::io::stdout(), "{}", path?.display())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,95 @@
+//! Finds the real clang. A plugin loads only into the LLVM release that it was built for.
+
+use crate::installation::WRAPPER;
+use anyhow::{Context, Result, bail, ensure};
+use std::env;
+use std::ffi::OsStr;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// The major version of LLVM.
+pub const LLVM: &str = "22";
+
+/// The variable that names the clang to run.
+pub const CLANG_VARIABLE: &str = "PATHQUAL_CLANG";
+
+/// The programs that `name` could mean, in the order of PATH, leaving out our own wrapper.
+pub fn programs(name: impl AsRef<OsStr>) -> impl Iterator<Item = PathBuf> {
+    let name = Path::new(&name);
+    let places: Vec<PathBuf> = if name.components().count() > 1 {
+        vec![name.to_owned()]
+    } else {
+        let folders = env::var_os("PATH").unwrap_or_default();
+        env::split_paths(&folders).map(|folder| folder.join(name)).collect()
+    };
+    places.into_iter().filter(|place| is_executable(place) && !resolves_to(place, WRAPPER))
+}
+
+fn is_executable(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
+}
+
+fn resolves_to(path: &Path, name: &str) -> bool {
+    path.canonicalize().is_ok_and(|real| real.ends_with(name))
+}
+
+/// A clang of the right version, or an error that says how to get one.
+pub fn clang() -> Result<PathBuf> {
+    if let Some(name) = env::var_os(CLANG_VARIABLE).filter(|name| !name.is_empty()) {
+        let found = programs(&name).next().with_context(|| {
+            format!("{CLANG_VARIABLE} names {}, which is not a clang", name.display())
+        })?;
+        return checked(found);
+    }
+    let usual = [format!("clang-{LLVM}"), format!("/usr/lib/llvm-{LLVM}/bin/clang")];
+    let names = usual.iter().map(String::as_str).chain(["clang"]);
+    let mut first_refusal = None;
+    // ccache's links would look for their compiler on PATH, where they may find the wrapper again.
+    for found in names.flat_map(programs).filter(|found| !resolves_to(found, "ccache")) {
+        match checked(found) {
+            Ok(clang) => return Ok(clang),
+            Err(refusal) => _ = first_refusal.get_or_insert(refusal),
+        }
+    }
+    bail!(first_refusal.map_or_else(|| needs_clang("none was found"), |error| error.to_string()))
+}
+
+fn needs_clang(but: &str) -> String {
+    format!(
+        "pathqual needs clang {LLVM}, but {but}. Install it (`apt install clang-{LLVM}`), or set \
+         {CLANG_VARIABLE} to its path."
+    )
+}
+
+/// Asking clang costs as much as a small compile, so its real path is believed if that tells.
+fn checked(clang: PathBuf) -> Result<PathBuf> {
+    if resolves_to(&clang, &format!("llvm-{LLVM}/bin/clang")) {
+        return Ok(clang);
+    }
+    let version = clang_version(&clang);
+    let is = version.as_ref().map_or("is not clang".to_owned(), |v| format!("is version {v}"));
+    ensure!(
+        version.is_some_and(|version| is_supported(&version)),
+        needs_clang(&format!("{} {is}", clang.display()))
+    );
+    Ok(clang)
+}
+
+pub fn is_supported(llvm_version: &str) -> bool {
+    llvm_version.split('.').next() == Some(LLVM)
+}
+
+pub fn clang_version(clang: &Path) -> Option<String> {
+    word_after("clang version ", &answer(Command::new(clang).arg("--version"))?)
+}
+
+/// What a command prints, if it succeeds.
+pub fn answer(command: &mut Command) -> Option<String> {
+    let output = command.output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+}
+
+pub fn word_after(label: &str, text: &str) -> Option<String> {
+    text.split_once(label)?.1.split_whitespace().next().map(str::to_owned)
+}
