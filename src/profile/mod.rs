@@ -1,5 +1,6 @@
 //! Path profiles: what they hold, and how they are read and written.
 
+pub mod binary;
 mod error;
 mod load;
 mod merge;

@@ -1,5 +1,6 @@
 //! A profile in memory. It describes its functions fully, so tools need no IR.
 
+use super::Walk;
 use crate::graph::{Edge, FlowGraph, Vertex};
 use crate::numbering::{Numbering, NumberingError};
 use cranelift_entity::PrimaryMap;
@@ -173,5 +174,17 @@ impl Profile {
             None if named.count() > 0 => Lookup::Stale,
             None => Lookup::Unknown,
         }
+    }
+}
+
+impl Walk {
+    /// The start of this walk that goes through `degree` forks, and on up to the next.
+    pub fn shortened(mut self, graph: &FlowGraph, degree: Degree) -> Self {
+        if let Degree::Forks(forks) = degree {
+            let is_fork = |&at: &usize| graph.outgoing(graph.source(self.edges[at])).len() > 1;
+            let beyond = (0..self.edges.len()).filter(is_fork).nth(forks as usize);
+            self.edges.truncate(beyond.unwrap_or(self.edges.len()));
+        }
+        self
     }
 }

@@ -1,0 +1,130 @@
+//! The record that describes a function. The compiler encodes it, and the runtime copies it.
+
+use super::layout::{Damage, Kind, RecordHeader, Series, Word};
+use crate::graph::{Edge, FlowGraph, Vertex};
+use crate::profile::{Description, FunctionKey, SourceLine, VertexInfo};
+use cranelift_entity::EntityRef;
+use xxhash_rust::xxh3::xxh3_64;
+
+/// The most vertices, edges, lines of one vertex, files or bytes of a string. No compiler gets
+/// through a function of that size, and a damaged length cannot ask for more.
+const MAX_LENGTH: usize = 1 << 24;
+
+pub struct FunctionRecord {
+    /// What other records call the function: a hash of the description, and never 0.
+    pub identifier: u64,
+    /// The record with its header.
+    pub words: Vec<u64>,
+}
+
+/// Numbers in unsigned LEB128, and strings after their length.
+#[derive(Default)]
+struct Encoder(Vec<u8>);
+
+impl Encoder {
+    fn number(&mut self, number: u64) {
+        leb128::write::unsigned(&mut self.0, number).expect("writing to memory succeeds");
+    }
+
+    fn string(&mut self, text: &str) {
+        self.number(text.len() as u64);
+        self.0.extend(text.bytes());
+    }
+
+    fn list<T>(&mut self, items: impl ExactSizeIterator<Item = T>, item: impl Fn(&mut Self, T)) {
+        self.number(items.len() as u64);
+        items.for_each(|next| item(self, next));
+    }
+}
+
+impl FunctionRecord {
+    pub fn new(key: &FunctionKey, description: &Description) -> Self {
+        let (mut out, graph) = (Encoder::default(), &description.graph);
+        out.string(&key.name);
+        out.string(&key.unit);
+        out.number(key.hash);
+        out.list(description.files.iter(), |out, file| out.string(file));
+        out.list(description.vertices.iter(), |out, (vertex, info)| {
+            let successors = graph.outgoing(vertex).map(|edge| graph.target(edge).index() as u64);
+            out.list(successors, Encoder::number);
+            out.number(info.size.into());
+            out.list(info.lines.iter(), |out, line| {
+                out.number(line.file.into());
+                out.number(line.line.into());
+            });
+        });
+        out.list(description.recording.iter().map(|edge| edge.index() as u64), Encoder::number);
+        let mut bytes = out.0;
+        bytes.resize(bytes.len().next_multiple_of(8), 0);
+        let (identifier, body) = (xxh3_64(&bytes).max(1), bytes.as_chunks::<8>().0);
+        let header = RecordHeader::list(Series::whole(Kind::Function, identifier), body.len());
+        let words = header.encode().into_iter().chain(body.iter().map(Word::get)).collect();
+        Self { identifier, words }
+    }
+}
+
+struct Decoder<'a>(&'a [u8]);
+
+impl Decoder<'_> {
+    const INVALID: Damage = Damage::Malformed("the description of a function is invalid");
+
+    fn number<T: TryFrom<u64>>(&mut self) -> Result<T, Damage> {
+        let number = leb128::read::unsigned(&mut self.0).map_err(|_| Self::INVALID)?;
+        number.try_into().map_err(|_| Self::INVALID)
+    }
+
+    /// Every item takes a byte at least, so a length can be refused before anything is allocated.
+    fn length(&mut self) -> Result<usize, Damage> {
+        let length = self.number()?;
+        if length <= self.0.len().min(MAX_LENGTH) { Ok(length) } else { Err(Self::INVALID) }
+    }
+
+    fn string(&mut self) -> Result<String, Damage> {
+        let length = self.length()?;
+        let text;
+        (text, self.0) = self.0.split_at(length);
+        String::from_utf8(text.to_vec()).map_err(|_| Self::INVALID)
+    }
+
+    fn list<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<T, Damage>,
+    ) -> Result<Vec<T>, Damage> {
+        (0..self.length()?).map(|_| item(self)).collect()
+    }
+
+    fn index(&mut self, limit: usize) -> Result<usize, Damage> {
+        Some(self.number()?).filter(|&index| index < limit).ok_or(Self::INVALID)
+    }
+
+    fn vertex_info(&mut self, files: usize) -> Result<VertexInfo, Damage> {
+        let line =
+            |at: &mut Self| Ok(SourceLine { file: at.index(files)? as u32, line: at.number()? });
+        Ok(VertexInfo { size: self.number()?, lines: self.list(line)? })
+    }
+}
+
+/// Reads the body of a [`FunctionRecord`].
+pub(super) fn decode(bytes: &[u8]) -> Result<(FunctionKey, Description), Damage> {
+    let mut at = Decoder(bytes);
+    let key = FunctionKey { name: at.string()?, unit: at.string()?, hash: at.number()? };
+    let files = at.list(Decoder::string)?;
+    let vertex_count = at.length()?;
+    let (mut successors, mut vertices) = (Vec::new(), cranelift_entity::PrimaryMap::new());
+    let mut edge_count = 0;
+    for _ in 0..vertex_count {
+        let targets = at.list(|at| at.index(vertex_count).map(Vertex::new))?;
+        edge_count += targets.len();
+        if edge_count > MAX_LENGTH {
+            return Err(Decoder::INVALID);
+        }
+        successors.push(targets);
+        vertices.push(at.vertex_info(files.len())?);
+    }
+    let recording = at.list(|at| at.index(edge_count).map(Edge::new))?;
+    let only_padding = at.0.len() < 8 && at.0.iter().all(|&byte| byte == 0);
+    if vertex_count == 0 || !recording.is_sorted_by(|a, b| a < b) || !only_padding {
+        return Err(Decoder::INVALID);
+    }
+    Ok((key, Description { graph: FlowGraph::new(successors), recording, vertices, files }))
+}
