@@ -1,0 +1,138 @@
+//! Finds the compilers, the product and the packages that bundle the libraries' sources.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Mutex;
+use std::time::SystemTime;
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+
+use super::artifact::Artifact;
+use super::step::Tool;
+use crate::bench_folder;
+use crate::process::output_of;
+
+pub const CLANG: &str = "clang-22";
+pub const CLANG_CXX: &str = "clang++-22";
+pub const PROFDATA: &str = "llvm-profdata-22";
+
+/// Tools on the PATH. Each is looked for when first needed, so an unused one may be missing.
+#[derive(Default)]
+pub struct Tools {
+    answers: Mutex<HashMap<(&'static str, &'static str), String>>,
+}
+
+impl Tools {
+    pub fn get(&self, name: &'static str) -> Result<Tool> {
+        let version = self.ask(name, "--version")?.lines().next().unwrap_or(name).to_owned();
+        Ok(Tool { path: name.into(), version })
+    }
+
+    /// What a Rust object needs at link time: the shared standard library and compiler intrinsics.
+    pub fn rust_libraries(&self) -> Result<Vec<String>> {
+        let folder = self.ask("rustc", "--print=target-libdir")?;
+        let mut arguments = vec![format!("-Wl,-rpath,{folder}")];
+        for (prefix, suffix) in [("libstd-", ".so"), ("libcompiler_builtins-", ".rlib")] {
+            let name = std::fs::read_dir(&folder)?
+                .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+                .find(|name| name.starts_with(prefix) && name.ends_with(suffix))
+                .with_context(|| format!("{folder} has no {prefix}*{suffix}"))?;
+            arguments.push(format!("{folder}/{name}"));
+        }
+        Ok(arguments)
+    }
+
+    fn ask(&self, name: &'static str, question: &'static str) -> Result<String> {
+        let mut answers = self.answers.lock().unwrap();
+        if let Some(answer) = answers.get(&(name, question)) {
+            return Ok(answer.clone());
+        }
+        let answer = output_of(Command::new(name).arg(question))?;
+        answers.insert((name, question), answer.clone());
+        Ok(answer)
+    }
+}
+
+/// A build of pathqual.
+pub struct Product {
+    folder: PathBuf,
+    /// Covers all of its files, because the wrappers load the plugin.
+    pub version: String,
+    pub plugin: Artifact,
+    modified: Vec<SystemTime>,
+}
+
+impl Product {
+    const FILES: [&str; 4] = ["libpathqual.so", "pathqual", "pathqual-clang", "pathqual-clang++"];
+
+    /// Builds the checkout that holds this benchmark.
+    pub fn build() -> Result<Self> {
+        let checkout = bench_folder().join("..");
+        let target = checkout.join("target");
+        let mut cargo = Command::new("cargo");
+        cargo.args(["build", "--release", "--target-dir"]).arg(&target).current_dir(checkout);
+        ensure!(cargo.status()?.success(), "cannot build pathqual");
+        Self::open(&target.join("release"))
+    }
+
+    pub fn open(folder: &Path) -> Result<Self> {
+        let complaint = || format!("{} does not hold {}", folder.display(), Self::FILES.join(", "));
+        let modified = Self::modification_times(folder).with_context(complaint)?;
+        let folder = folder.canonicalize()?;
+        let files = Self::FILES.iter().map(|name| Artifact::read(&folder.join(name)));
+        let files = files.collect::<Result<Vec<_>>>()?;
+        let version = files.iter().map(|file| file.digest.as_str()).collect();
+        Ok(Self { folder, version, plugin: files[0].clone(), modified })
+    }
+
+    pub fn tool(&self, name: &str) -> Tool {
+        Tool { path: self.folder.join(name), version: self.version.clone() }
+    }
+
+    /// The linker arguments that an instrumented program needs.
+    pub fn runtime(&self) -> Result<Vec<String>> {
+        let mut query = Command::new(self.tool("pathqual").path);
+        let words = output_of(query.args(["config", "--runtime"]))?;
+        shlex::split(&words).context("cannot read the output of `pathqual config --runtime`")
+    }
+
+    /// Guards the cache against filing a new build's work under the old one's version.
+    pub fn ensure_unchanged(&self) -> Result<()> {
+        let unchanged = Self::modification_times(&self.folder)? == self.modified;
+        ensure!(unchanged, "{} was rebuilt during the run", self.folder.display());
+        Ok(())
+    }
+
+    fn modification_times(folder: &Path) -> std::io::Result<Vec<SystemTime>> {
+        Self::FILES.iter().map(|name| folder.join(name).metadata()?.modified()).collect()
+    }
+}
+
+/// The packages in the lock file, fetched and unpacked by Cargo.
+#[derive(Deserialize)]
+pub struct Packages {
+    packages: Vec<Package>,
+}
+
+#[derive(Deserialize)]
+struct Package {
+    name: String,
+    manifest_path: PathBuf,
+}
+
+impl Packages {
+    pub fn fetch() -> Result<Self> {
+        let mut cargo = Command::new("cargo");
+        cargo.args(["metadata", "--format-version=1", "--all-features", "--locked"]);
+        Ok(serde_json::from_str(&output_of(cargo.current_dir(bench_folder()))?)?)
+    }
+
+    /// The folder's name holds the version, so its path stands for its content.
+    pub fn folder(&self, name: &str) -> Result<&Path> {
+        let package = self.packages.iter().find(|package| package.name == name);
+        let folder = package.and_then(|package| package.manifest_path.parent());
+        folder.with_context(|| format!("{name} is not a dependency of the benchmark"))
+    }
+}

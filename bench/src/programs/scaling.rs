@@ -1,0 +1,43 @@
+//! Programs that grow tenfold in one respect. Each usual size is followed by its tenfold one, and
+//! the report compares what compiling their last file costs.
+
+use super::{Program, Suite, Workload};
+
+const USUAL: &[&str] = &["-DSCALE=1"];
+const TENFOLD: &[&str] = &["-DSCALE=10"];
+
+const FUNCTION_SIZE: &[&str] = &["scaling/function_size.c"];
+const PATH_COUNT: &[&str] = &["scaling/path_count.c"];
+const PROFILE_SIZE: &[&str] = &["scaling/many_functions.c", "scaling/profile_size.c"];
+const DIAMONDS: &[&str] = &["scaling/diamonds.c"];
+
+const fn scaled(
+    name: &'static str,
+    own_files: &'static [&'static str],
+    flags: &'static [&'static str],
+) -> Program {
+    Program {
+        name,
+        suite: Suite::Scaling,
+        library: None,
+        own_files,
+        headers: &["scaling/scaling.h"],
+        flags,
+        clang_flags: &[],
+        witness: "subject",
+        training: Workload { arguments: "1", files: "" },
+        reference: Workload { arguments: "2", files: "" },
+        has_hand_copy: false,
+    }
+}
+
+pub const PROGRAMS: &[Program] = &[
+    scaled("function-size-1x", FUNCTION_SIZE, USUAL),
+    scaled("function-size-10x", FUNCTION_SIZE, TENFOLD),
+    scaled("path-count-1x", PATH_COUNT, USUAL),
+    scaled("path-count-10x", PATH_COUNT, TENFOLD),
+    scaled("profile-size-1x", PROFILE_SIZE, USUAL),
+    scaled("profile-size-10x", PROFILE_SIZE, TENFOLD),
+    scaled("diamonds-1x", DIAMONDS, USUAL),
+    scaled("diamonds-10x", DIAMONDS, TENFOLD),
+];
