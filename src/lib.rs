@@ -10,4 +10,6 @@ pub mod numbering;
 
 pub mod options;
 
+pub mod probability;
+
 pub mod profile;
