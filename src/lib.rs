@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+pub mod bounds;
+
 pub mod decisions;
 
 pub mod graph;

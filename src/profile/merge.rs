@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 pub struct Conflict(pub String);
 
 /// Adds `count` to the count of `key`. Counts saturate, and zero is not stored.
-pub(super) fn add_count<K: Ord>(counts: &mut BTreeMap<K, u64>, key: K, count: u64) {
+pub(crate) fn add_count<K: Ord>(counts: &mut BTreeMap<K, u64>, key: K, count: u64) {
     if count > 0 {
         let sum = counts.entry(key).or_default();
         *sum = sum.saturating_add(count);

@@ -5,11 +5,14 @@ mod error;
 mod load;
 mod merge;
 mod model;
+#[cfg(test)]
+pub(crate) mod random;
 pub mod text;
 mod walk;
 
 pub use error::{Cause, ProfileError};
 pub use load::{MAX_FILE_SIZE, ProfileFiles};
 pub use merge::Conflict;
+pub(crate) use merge::add_count;
 pub use model::*;
 pub use walk::Walk;

@@ -5,7 +5,7 @@ use crate::graph::{Edge, FlowGraph, Vertex};
 use crate::numbering::Numbering;
 
 /// A piece of a path. Only its last edge can be a recording edge.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Walk {
     pub start: Vertex,
     pub edges: Vec<Edge>,
