@@ -35,22 +35,16 @@ impl<'a> Numbered<'a> {
         walk.unwrap_or(Walk { start, edges: Vec::new() })
     }
 
-    fn fork_positions(&self, walk: &Walk) -> impl Iterator<Item = usize> {
-        let is_fork =
-            |&at: &usize| self.graph.outgoing(self.graph.source(walk.edges[at])).len() > 1;
-        (0..walk.edges.len()).filter(is_fork)
-    }
-
     pub fn forks(&self, walk: &Walk) -> u32 {
-        self.fork_positions(walk).count() as u32
+        let sources = walk.edges.iter().map(|&edge| self.graph.source(edge));
+        sources.filter(|&source| self.graph.outgoing(source).len() > 1).count() as u32
     }
 
     /// What a profile of `degree` would have seen of `ways` from `start`.
     pub fn cut(&self, start: Vertex, ways: Prefix, degree: Degree) -> Prefix {
-        let Degree::Forks(forks) = degree else { return ways };
-        let mut walk = self.walk(start, ways);
-        let length = self.fork_positions(&walk).nth(forks as usize);
-        walk.edges.truncate(length.unwrap_or(usize::MAX));
-        walk.ways(self.graph, &self.numbering)
+        if degree == Degree::Full {
+            return ways;
+        }
+        self.walk(start, ways).shortened(self.graph, degree).ways(self.graph, &self.numbering)
     }
 }

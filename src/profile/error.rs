@@ -18,7 +18,7 @@ pub enum Cause {
     Empty,
     #[error("the folder holds no path profile; did the instrumented program run?")]
     EmptyFolder,
-    #[error("the file is larger than the limit of {} MiB", super::MAX_FILE_SIZE >> 20)]
+    #[error("the file is larger than the limit of {} MiB", super::binary::MAX_BYTES >> 20)]
     TooLarge,
     #[error(
         "this is one of LLVM's own profiles (for -fprofile-use), not a path profile \
@@ -27,6 +27,8 @@ pub enum Cause {
     FromLlvm,
     #[error("not a path profile: a text profile starts with the line 'pathqual profile 1'")]
     NotAProfile,
+    #[error("{0}")]
+    Binary(#[from] super::binary::BinaryError),
     #[error("{0}")]
     Text(#[from] super::text::TextError),
     #[error("{0}")]

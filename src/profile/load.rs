@@ -1,12 +1,11 @@
 //! Finds profiles, tells their formats apart and reads them.
 
+use super::binary::{self, BinaryError, MAGIC, MAX_BYTES};
 use super::{Cause, Profile, ProfileError, text};
+use crate::graph::DepthFirst;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-
-/// The largest file that is read. A profile in memory takes several times its size on disk.
-pub const MAX_FILE_SIZE: u64 = 1 << 30;
 
 /// How much of a file with another extension is read to see whether it is a profile.
 const SAMPLE_SIZE: u64 = 4096;
@@ -56,9 +55,31 @@ fn is_profile(path: &Path) -> Result<bool, Cause> {
         _ => {
             let mut sample = Vec::new();
             File::open(path)?.take(SAMPLE_SIZE).read_to_end(&mut sample)?;
-            Ok(text::has_header(&sample))
+            Ok(is_binary(&sample) || text::has_header(&sample))
         }
     }
+}
+
+/// The rest of the magic number is left to the reader, which can tell a cut or altered one.
+fn is_binary(bytes: &[u8]) -> bool {
+    bytes.starts_with(&MAGIC[..4])
+}
+
+/// Reads a binary profile, and holds its graphs to what the text form and the algorithms require.
+fn read_binary(bytes: &[u8]) -> Result<Profile, BinaryError> {
+    let profile = binary::read(bytes)?;
+    for (key, function) in &profile.functions {
+        let graph = &function.description.graph;
+        let fault = if key.hash != graph.hash() {
+            "its hash is not that of its graph"
+        } else if DepthFirst::new(graph).reverse_postorder.len() < graph.vertex_count() {
+            "its entry does not reach every vertex"
+        } else {
+            continue;
+        };
+        return Err(BinaryError::Invalid { function: key.name.clone(), fault });
+    }
+    Ok(profile)
 }
 
 /// Whether `bytes` begin like an indexed, a raw or a text profile of LLVM's.
@@ -81,7 +102,7 @@ impl Profile {
 
     fn from_file(path: &Path) -> Result<Self, Cause> {
         let file = File::open(path)?;
-        if file.metadata()?.len() > MAX_FILE_SIZE {
+        if file.metadata()?.len() > MAX_BYTES {
             return Err(Cause::TooLarge);
         }
         Self::from_reader(file)
@@ -90,10 +111,11 @@ impl Profile {
     /// Reads one profile in either format, to the end of `reader`.
     pub fn from_reader(reader: impl Read) -> Result<Self, Cause> {
         let mut bytes = Vec::new();
-        reader.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
+        reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
         match &bytes[..] {
             [] => Err(Cause::Empty),
-            bytes if bytes.len() as u64 > MAX_FILE_SIZE => Err(Cause::TooLarge),
+            bytes if bytes.len() as u64 > MAX_BYTES => Err(Cause::TooLarge),
+            bytes if is_binary(bytes) || MAGIC.starts_with(bytes) => Ok(read_binary(bytes)?),
             bytes if is_from_llvm(bytes) => Err(Cause::FromLlvm),
             bytes if text::has_header(bytes) => Ok(text::read(&text::decode(bytes)?)?),
             _ => Err(Cause::NotAProfile),

@@ -11,7 +11,7 @@ pub mod text;
 mod walk;
 
 pub use error::{Cause, ProfileError};
-pub use load::{MAX_FILE_SIZE, ProfileFiles};
+pub use load::ProfileFiles;
 pub use merge::Conflict;
 pub(crate) use merge::add_count;
 pub use model::*;

@@ -2,7 +2,7 @@
 
 use super::files;
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use pathqual_core::profile::{Cause, Profile, ProfileError, ProfileFiles, text};
+use pathqual_core::profile::{Cause, Profile, ProfileError, ProfileFiles, binary, text};
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
@@ -98,7 +98,10 @@ impl Merge {
             }
         }
         ensure!(merged > 0, "none of the inputs could be used");
-        files::save(&self.output, |mut out| text::write(&sum, &mut out))
+        files::save(&self.output, |mut out| match self.text {
+            true => text::write(&sum, &mut out),
+            false => out.write_all(&binary::write(&sum)),
+        })
     }
 
     fn all_inputs(&self) -> Result<Vec<Input>> {

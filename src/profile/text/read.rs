@@ -52,6 +52,7 @@ pub fn read(text: &str) -> Result<Profile, TextError> {
             }
             line.finish()?;
         }
+        counts.traces.sort();
         profile.functions.insert(key, counts);
     }
     Ok(profile)
