@@ -102,8 +102,7 @@ impl Builder {
             Pgo::Off | Pgo::Use(_) | Pgo::GccUse(_) => &mut step,
         };
         if let Paths::Generate = settings.paths {
-            let product = self.product()?;
-            step.args(product.runtime()?).depend_on(&product.version);
+            step.input("", &self.product()?.runtime);
         }
         Ok(self.run(step.arg("-lm"))?.file(program.name)?.clone())
     }
@@ -203,7 +202,7 @@ impl Builder {
                 step.stage(profile);
                 format!("profile={}", profile.name())
             }
-            Paths::Split => "split".to_owned(),
+            Paths::Split => "split-paths".to_owned(),
         };
         step.input("-Zllvm-plugins=", &self.product()?.plugin);
         step.env("PATHQUAL_OPTIONS", &[&[task], &settings.options[..]].concat().join(";"));

@@ -61,6 +61,8 @@ pub struct Product {
     /// Covers all of its files, because the wrappers load the plugin.
     pub version: String,
     pub plugin: Artifact,
+    /// The archive that instrumented programs link.
+    pub runtime: Artifact,
     modified: Vec<SystemTime>,
 }
 
@@ -84,18 +86,14 @@ impl Product {
         let files = Self::FILES.iter().map(|name| Artifact::read(&folder.join(name)));
         let files = files.collect::<Result<Vec<_>>>()?;
         let version = files.iter().map(|file| file.digest.as_str()).collect();
-        Ok(Self { folder, version, plugin: files[0].clone(), modified })
+        let runtime =
+            output_of(Command::new(folder.join("pathqual")).args(["config", "--runtime"]))?;
+        let runtime = Artifact::read(Path::new(&runtime))?;
+        Ok(Self { folder, version, plugin: files[0].clone(), runtime, modified })
     }
 
     pub fn tool(&self, name: &str) -> Tool {
         Tool { path: self.folder.join(name), version: self.version.clone() }
-    }
-
-    /// The linker arguments that an instrumented program needs.
-    pub fn runtime(&self) -> Result<Vec<String>> {
-        let mut query = Command::new(self.tool("pathqual").path);
-        let words = output_of(query.args(["config", "--runtime"]))?;
-        shlex::split(&words).context("cannot read the output of `pathqual config --runtime`")
     }
 
     /// Guards the cache against filing a new build's work under the old one's version.
