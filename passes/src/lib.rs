@@ -7,3 +7,5 @@ mod flow;
 mod llvm;
 
 mod pipeline;
+
+mod probability;

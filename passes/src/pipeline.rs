@@ -52,7 +52,7 @@ fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
 
         Pass::Qualify | Pass::Split => bail!("{} is not available", pass.name()),
 
-        Pass::Probability => bail!("pp-probability is not available"),
+        Pass::Probability => crate::probability::run(host, options),
 
         Pass::Deferred => bail!("pp-deferred is not available"),
     }
@@ -66,5 +66,6 @@ fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bo
     if options.instrument.generate.is_some() {
         return run_named(host, Pass::Instrument, options);
     }
+    crate::probability::run_in_pipeline(host, options)?;
     Ok(false)
 }

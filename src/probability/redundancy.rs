@@ -20,7 +20,7 @@ const MIN_PROBABILITY: f64 = 0.9;
 const MAX_FINDINGS: usize = 32;
 
 /// A vertex that computes the expression `fact` before it does anything to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Use {
     pub vertex: Vertex,
     pub fact: Fact,

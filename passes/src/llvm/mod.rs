@@ -8,6 +8,8 @@
 
 mod entry;
 
+mod expressions;
+
 mod frequency;
 
 mod host;
@@ -15,6 +17,8 @@ mod host;
 mod ir;
 
 pub use entry::{Place, flags};
+
+pub use expressions::Clobbers;
 
 pub use host::{Host, RemarkKind};
 

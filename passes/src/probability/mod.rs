@@ -1,0 +1,120 @@
+//! `pp-probability`: how likely reaching definitions and available expressions are. It changes no IR.
+
+mod advice;
+mod availability;
+mod definitions;
+mod expressions;
+mod names;
+mod print;
+
+use crate::flow::{Flow, Unit};
+use crate::llvm::{Clobbers, Host};
+use anyhow::{Context, Result};
+use expressions::Expressions;
+use names::Names;
+use pathqual_core::options::{Options, Pass};
+use pathqual_core::probability::findings::{FILE_SUFFIX, Redundancy};
+use pathqual_core::probability::{Counts, Estimator};
+use pathqual_core::profile::{Lookup, Profile};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+/// A function that ran in training, with what both problems need.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    flow: &'a Flow,
+    counts: &'a Counts<'a>,
+    estimator: &'a Estimator<'a>,
+    clobbers: &'a Clobbers<'a>,
+    expressions: &'a Expressions,
+    names: &'a Names<'a>,
+}
+
+/// Runs the pass by name: prints the probabilities, and gives advice if anyone listens.
+pub fn run(host: &Host, options: &Options) -> Result<bool> {
+    analyze(host, options, true).context(Pass::Probability.name()).map(|()| false)
+}
+
+/// Does as much as was asked for in an -O pipeline. The IR must be as it was when instrumented.
+pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<()> {
+    let printing = options.probability.print;
+    if printing || (options.profile.is_some() && wants_advice(host, options)) {
+        analyze(host, options, printing).context(Pass::Probability.name())?;
+    }
+    Ok(())
+}
+
+fn wants_advice(host: &Host, options: &Options) -> bool {
+    options.optimize.decisions.is_some() || host.remarks_enabled(Pass::Probability)
+}
+
+fn analyze(host: &Host, options: &Options, printing: bool) -> Result<()> {
+    let path = options.profile.as_deref().context("no profile was given; add profile=FILE")?;
+    let profile = Profile::load(path)?;
+    let unit = Unit::of(host);
+    let (functions, stale) = profiled_functions(host, &unit, &profile)?;
+    if let (true, Some(first)) = (printing, stale.first()) {
+        let (path, count) = (path.display(), stale.len());
+        let advice = "run the pass on the IR that was instrumented";
+        let message = format!("{path} does not match {count} function(s), such as '{first}'");
+        host.warning(None, &format!("pp-probability: {message}; {advice}"));
+    }
+    // Advice alone never fails a build, and an error comes before any output.
+    let estimators = functions.iter().map(|(flow, counts)| {
+        if !printing {
+            return Ok(Estimator::best_effort(counts));
+        }
+        let (method, name) = (options.probability.method, flow.function.name());
+        Estimator::new(counts, method)
+            .with_context(|| format!("{}: method={method} for '{name}'", path.display()))
+    });
+    let estimators: Vec<Estimator> = estimators.collect::<Result<_>>()?;
+
+    let hot = wants_advice(host, options).then(|| advice::hot_count(&profile));
+    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());
+    let mut redundancies = Vec::new();
+    for ((flow, counts), estimator) in functions.iter().zip(&estimators) {
+        let clobbers = &Clobbers::new(host, flow.function);
+        let expressions = &Expressions::read(flow, clobbers);
+        let names = &Names::new(flow.function, expressions);
+        let subject = Subject { flow, counts, estimator, clobbers, expressions, names };
+        if printing {
+            print::print(&subject, options.probability.problems, &mut out)
+                .and_then(|()| out.flush())
+                .context("cannot write to standard output")?;
+        }
+        if let Some(hot) = hot {
+            redundancies.extend(advice::advise(host, &subject, &unit.key(flow), hot));
+        }
+    }
+    options.optimize.decisions.as_ref().map_or(Ok(()), |dir| save(dir, &unit, &redundancies))
+}
+
+type Profiled<'a> = Vec<(Flow, Counts<'a>)>;
+
+/// The functions that ran in training, and the names of those that have changed since.
+fn profiled_functions<'a>(
+    host: &Host,
+    unit: &Unit,
+    profile: &'a Profile,
+) -> Result<(Profiled<'a>, Vec<String>)> {
+    let (mut found, mut stale) = (Vec::new(), Vec::new());
+    for function in host.functions().into_iter().filter(|f| !f.is_available_externally()) {
+        let flow = Flow::read(function);
+        match profile.lookup(&unit.key(&flow), &flow.graph) {
+            Lookup::Found(ran) if !ran.paths.is_empty() => found.push((flow, Counts::new(ran)?)),
+            Lookup::Stale => stale.push(function.name()),
+            Lookup::Found(_) | Lookup::Unknown => {}
+        }
+    }
+    Ok((found, stale))
+}
+
+/// Writes even an empty list, to replace that of an earlier build.
+fn save(folder: &Path, unit: &Unit, redundancies: &[Redundancy]) -> Result<()> {
+    let file = folder.join(format!("{}{FILE_SUFFIX}", unit.name()));
+    let text = serde_json::to_string(redundancies)?;
+    std::fs::create_dir_all(folder)
+        .and_then(|()| std::fs::write(&file, text))
+        .with_context(|| format!("cannot write {}", file.display()))
+}
