@@ -1,8 +1,11 @@
 //! The commands that work on profiles.
 
 mod files;
+mod flows;
 mod merge;
 mod names;
+mod overlap;
+mod ranking;
 mod show;
 
 #[derive(clap::Subcommand)]
@@ -11,6 +14,8 @@ pub enum ProfileCommand {
     Merge(merge::Merge),
     /// Print a profile's functions and their hottest paths
     Show(show::Show),
+    /// Tell how alike two profiles are, such as training's and production's
+    Overlap(overlap::Overlap),
 }
 
 impl ProfileCommand {
@@ -18,6 +23,7 @@ impl ProfileCommand {
         match self {
             Self::Merge(command) => command.run(),
             Self::Show(command) => command.run(),
+            Self::Overlap(command) => command.run(),
         }
     }
 }

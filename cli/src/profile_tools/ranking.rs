@@ -1,0 +1,114 @@
+//! Functions and paths, hottest first.
+
+use super::names;
+use anyhow::{Result, bail};
+use cranelift_entity::SecondaryMap;
+use pathqual_core::graph::{Edge, FlowGraph, Vertex};
+use pathqual_core::numbering::{Numbering, Path};
+use pathqual_core::profile::{FunctionKey, FunctionProfile, Profile};
+use std::cmp::Reverse;
+
+/// Which functions a command looks at.
+#[derive(clap::Args)]
+pub struct Selection {
+    /// Only the first N functions
+    #[arg(long, alias = "topn", value_name = "N")]
+    pub top: Option<usize>,
+    /// Only functions whose symbol or demangled name contains TEXT; may be repeated
+    #[arg(long = "function", value_name = "TEXT")]
+    filters: Vec<String>,
+}
+
+impl Selection {
+    pub fn has_filter(&self) -> bool {
+        !self.filters.is_empty()
+    }
+
+    /// Keeps the chosen ones of `functions`, for each of which `key` gives the key.
+    pub fn apply<T>(&self, functions: &mut Vec<T>, key: impl Fn(&T) -> &FunctionKey) -> Result<()> {
+        if self.has_filter() {
+            let matches = |name: &str| self.filters.iter().any(|text| name.contains(text));
+            functions.retain(|f| matches(&key(f).name) || matches(&names::demangle(&key(f).name)));
+            if functions.is_empty() {
+                bail!("no function's name contains '{}'", self.filters.join("' or '"));
+            }
+        }
+        functions.truncate(self.top.unwrap_or(usize::MAX));
+        Ok(())
+    }
+}
+
+pub struct RankedPath {
+    pub number: u64,
+    pub path: Path,
+    pub count: u64,
+    /// How many instructions all its runs executed.
+    pub instructions: u64,
+}
+
+pub struct RankedFunction<'a> {
+    pub key: &'a FunctionKey,
+    pub counts: &'a FunctionProfile,
+    pub graph: &'a FlowGraph,
+    pub numbering: Numbering,
+    /// The most frequent first.
+    pub paths: Vec<RankedPath>,
+    pub instructions: u64,
+}
+
+pub fn total(counts: impl IntoIterator<Item = u64>) -> u64 {
+    counts.into_iter().fold(0, u64::saturating_add)
+}
+
+/// `part` as a fraction of `whole`; nothing is no part of nothing.
+pub fn share(part: u64, whole: u64) -> f64 {
+    part as f64 / whole.max(1) as f64
+}
+
+/// The functions of `profile`, those that executed the most instructions first.
+pub fn rank(profile: &Profile) -> Result<Vec<RankedFunction<'_>>> {
+    let functions = profile.functions.iter().map(|(key, counts)| RankedFunction::new(key, counts));
+    let mut functions = functions.collect::<Result<Vec<_>>>()?;
+    functions.sort_by_key(|function| Reverse((function.instructions, function.paths.len())));
+    Ok(functions)
+}
+
+impl<'a> RankedFunction<'a> {
+    fn new(key: &'a FunctionKey, counts: &'a FunctionProfile) -> Result<Self> {
+        let description = &counts.description;
+        let (graph, numbering) = (&description.graph, description.numbering()?);
+        let decode = |(&number, &count): (&u64, &u64)| {
+            let path = numbering.decode(graph, number)?;
+            let size = total(path.vertices(graph).map(|v| description.vertices[v].size.into()));
+            Some(RankedPath { number, path, count, instructions: size.saturating_mul(count) })
+        };
+        let mut paths: Vec<_> = counts.paths.iter().filter_map(decode).collect();
+        paths.sort_by_key(|path| Reverse(path.count));
+        let instructions = total(paths.iter().map(|path| path.instructions));
+        Ok(Self { key, counts, graph, numbering, paths, instructions })
+    }
+
+    pub fn entry_count(&self) -> u64 {
+        self.counts.entry_count(&self.numbering)
+    }
+
+    pub fn vertex_counts(&self) -> SecondaryMap<Vertex, u64> {
+        let mut counts: SecondaryMap<Vertex, u64> = SecondaryMap::new();
+        for ranked in &self.paths {
+            for vertex in ranked.path.vertices(self.graph) {
+                counts[vertex] = counts[vertex].saturating_add(ranked.count);
+            }
+        }
+        counts
+    }
+
+    pub fn edge_counts(&self) -> SecondaryMap<Edge, u64> {
+        let mut counts: SecondaryMap<Edge, u64> = SecondaryMap::new();
+        for ranked in &self.paths {
+            for &edge in &ranked.path.edges {
+                counts[edge] = counts[edge].saturating_add(ranked.count);
+            }
+        }
+        counts
+    }
+}

@@ -1,0 +1,106 @@
+//! The listing for people. Paths and pairs are spelled as in a text profile.
+
+use super::{Listing, Pair, pairs};
+use crate::profile_tools::flows::Flows;
+use crate::profile_tools::names;
+use crate::profile_tools::ranking::{RankedFunction, share};
+use pathqual_core::bounds::{Flow, Kind};
+use pathqual_core::profile::text;
+use std::io::{Result, Write};
+
+/// About as many paths as fit on a screen.
+const DEFAULT_PATHS: usize = 20;
+
+pub fn write(listing: &Listing, out: &mut dyn Write) -> Result<()> {
+    // A function that never ran is worth a line only to someone who asked for it by name.
+    let wanted = |f: &RankedFunction| !f.paths.is_empty() || listing.options.selection.has_filter();
+    for (function, flows) in listing.functions.iter().filter(|(function, _)| wanted(function)) {
+        write_counts(listing, function, out)?;
+        write_flows(flows, "  ", out)?;
+        if listing.options.bounds {
+            write_bounds(listing, function, out)?;
+        }
+        writeln!(out)?;
+    }
+    let all = listing.profile.functions.values();
+    let ran = all.clone().filter(|function| !function.paths.is_empty()).count();
+    writeln!(out, "functions: {ran} ran, of {}", all.len())?;
+    writeln!(out, "paths: {} ran", all.map(|function| function.paths.len()).sum::<usize>())?;
+    writeln!(out, "instructions: {}", listing.instructions)?;
+    if listing.profile.dropped > 0 {
+        writeln!(
+            out,
+            "dropped: {} counts that the runtime had no room for",
+            listing.profile.dropped
+        )?;
+    }
+    write_flows(&listing.flows, "", out)
+}
+
+fn write_counts(listing: &Listing, function: &RankedFunction, out: &mut dyn Write) -> Result<()> {
+    let limit = listing.options.paths.unwrap_or(DEFAULT_PATHS);
+    let percent = 100.0 * share(function.instructions, listing.instructions);
+    writeln!(out, "{}", names::title(function.key))?;
+    writeln!(out, "  entry count: {}", function.entry_count())?;
+    writeln!(out, "  instructions: {} ({percent:.1}% of the profile)", function.instructions)?;
+    writeln!(out, "  paths: {} ran, of {}", function.paths.len(), function.numbering.path_count())?;
+    for ranked in function.paths.iter().take(limit) {
+        let (path, count) = (&ranked.path, ranked.count);
+        let percent = 100.0 * share(ranked.instructions, function.instructions);
+        let steps = text::spell(function.graph, path.start, &path.edges);
+        let lines =
+            names::source_lines(&function.counts.description, path.vertices(function.graph));
+        let gap = if lines.is_empty() { "" } else { ", " };
+        writeln!(out, "  path {count}: {steps}  ({percent:.1}%{gap}{lines})")?;
+    }
+    write_omitted("paths", function.paths.len().saturating_sub(limit), out)?;
+    for Pair { count, first, second } in pairs(function, limit) {
+        writeln!(out, "  pair {count}: {first} | {second}")?;
+    }
+    write_omitted("pairs", function.counts.overlaps.len().saturating_sub(limit), out)
+}
+
+fn write_omitted(what: &str, count: usize, out: &mut dyn Write) -> Result<()> {
+    if count == 0 { Ok(()) } else { writeln!(out, "  ... more {what}: {count}") }
+}
+
+fn write_flows(flows: &Flows, indent: &str, out: &mut dyn Write) -> Result<()> {
+    let kinds = [("loop", flows.loops), ("call", flows.calls), ("return", flows.returns)];
+    for (kind, Flow { definite, potential, real, max_degree }) in kinds {
+        if real > 0 {
+            let (below, above) = (share(real - definite, real), share(potential - real, real));
+            writeln!(
+                out,
+                "{indent}{kind} flow: real {real}, definite {definite} (-{:.1}%), \
+                 potential {potential} (+{:.1}%), maximum degree {max_degree}",
+                100.0 * below,
+                100.0 * above,
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn write_bounds<'a>(
+    listing: &Listing<'a>,
+    function: &RankedFunction<'a>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    for bounds in listing.bounds(function) {
+        for path in bounds.paths() {
+            write!(out, "  {} to {}", path.lower, path.upper)?;
+            if let Some(site) = path.first.site {
+                let verb = if bounds.kind == Kind::Call { "called" } else { "returned" };
+                write!(
+                    out,
+                    " {verb} from {} site {}",
+                    names::title(path.first.function),
+                    site.index
+                )?;
+            }
+            let (first, second) = listing.halves(function, path);
+            writeln!(out, ": {first} | {second}")?;
+        }
+    }
+    Ok(())
+}
