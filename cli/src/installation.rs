@@ -37,10 +37,25 @@ pub fn include_dir() -> Result<PathBuf> {
     Ok(headers)
 }
 
-/// A folder for the front of PATH, in which each of `names` is a link to the wrapper.
-pub fn wrapper_links(names: &[&str]) -> Result<PathBuf> {
+/// `pathqual-clang++`, which is a link, and is made again if copying the executables lost it.
+pub fn cxx_wrapper() -> Result<PathBuf> {
+    let link = wrapper()?.with_file_name("pathqual-clang++");
+    if !link.exists() {
+        let mend = || format!("run `ln -s {WRAPPER} {}`", link.display());
+        symlink(WRAPPER, &link).with_context(mend)?;
+    }
+    Ok(link)
+}
+
+fn wrapper() -> Result<PathBuf> {
     let wrapper = executables()?.join(WRAPPER);
     ensure!(wrapper.exists(), "{} is missing; install pathqual again", wrapper.display());
+    Ok(wrapper)
+}
+
+/// A folder for the front of PATH, in which each of `names` is a link to the wrapper.
+pub fn wrapper_links(names: &[&str]) -> Result<PathBuf> {
+    let wrapper = wrapper()?;
     let identity = [wrapper.as_os_str().as_bytes(), names.join("/").as_bytes()].concat();
     cached(&format!("links-{:016x}", xxh3_64(&identity)), |folder| {
         names.iter().try_for_each(|name| symlink(&wrapper, folder.join(name)))

@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+pub mod environment;
 pub mod installation;
+pub mod journal;
 pub mod toolchain;
 pub mod wrapper;

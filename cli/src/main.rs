@@ -3,11 +3,23 @@
 mod commands;
 mod profile_tools;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
+const EXAMPLES: &str = "\
+Optimize a whole project:
+  pathqual optimize --build make --train './app input'
+
+Or take the steps yourself:
+  pathqual-clang -O2 -fprofile-path-generate=prof app.c -o app
+  ./app input
+  pathqual merge -o app.pathprof prof
+  pathqual-clang -O2 -fprofile-path=app.pathprof app.c -o app
+
+`pathqual COMMAND --help` has examples of each command.";
+
 #[derive(Parser)]
-#[command(name = "pathqual", version, about)]
+#[command(name = "pathqual", version, about, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -15,19 +27,28 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Build, train and rebuild a project, without editing its build files
+    Optimize(commands::optimize::Optimize),
+    #[command(flatten)]
+    Profile(profile_tools::ProfileCommand),
     /// Print where the plugin, the runtime or the headers are
     Config(commands::config::Config),
     /// Print shell code after which `clang` and `clang++` accept pathqual's flags
     Env(commands::env::Env),
-    #[command(flatten)]
-    Profile(profile_tools::ProfileCommand),
+    /// Check the toolchain, and say how to mend it
+    Doctor(commands::doctor::Doctor),
+    /// Print a shell's completions for this command
+    Completions(commands::completions::Completions),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Config(config) => config.run(),
-        Command::Env(env) => env.run(),
+        Command::Optimize(command) => command.run(),
         Command::Profile(command) => command.run(),
+        Command::Config(command) => command.run(),
+        Command::Env(command) => command.run(),
+        Command::Doctor(command) => command.run(),
+        Command::Completions(command) => command.run(Arguments::command()),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,4 +1,4 @@
-//! Finds the real clang. A plugin loads only into the LLVM release that it was built for.
+//! Finds the real compilers. A plugin loads only into the LLVM release that it was built for.
 
 use crate::installation::WRAPPER;
 use anyhow::{Context, Result, bail, ensure};
@@ -14,8 +14,11 @@ pub const LLVM: &str = "22";
 /// The variable that names the clang to run.
 pub const CLANG_VARIABLE: &str = "PATHQUAL_CLANG";
 
+/// Set for clang and whatever it starts, so that a wrapper which they reach on PATH stands aside.
+pub const NESTED_VARIABLE: &str = "PATHQUAL_NESTED";
+
 /// The programs that `name` could mean, in the order of PATH, leaving out our own wrapper.
-pub fn programs(name: impl AsRef<OsStr>) -> impl Iterator<Item = PathBuf> {
+fn programs(name: impl AsRef<OsStr>) -> impl Iterator<Item = PathBuf> {
     let name = Path::new(&name);
     let places: Vec<PathBuf> = if name.components().count() > 1 {
         vec![name.to_owned()]
@@ -24,6 +27,11 @@ pub fn programs(name: impl AsRef<OsStr>) -> impl Iterator<Item = PathBuf> {
         env::split_paths(&folders).map(|folder| folder.join(name)).collect()
     };
     places.into_iter().filter(|place| is_executable(place) && !resolves_to(place, WRAPPER))
+}
+
+/// The same without ccache's links, which would search PATH and find the wrapper again.
+pub fn real_programs(name: impl AsRef<OsStr>) -> impl Iterator<Item = PathBuf> {
+    programs(name).filter(|found| !resolves_to(found, "ccache"))
 }
 
 fn is_executable(path: &Path) -> bool {
@@ -45,14 +53,40 @@ pub fn clang() -> Result<PathBuf> {
     let usual = [format!("clang-{LLVM}"), format!("/usr/lib/llvm-{LLVM}/bin/clang")];
     let names = usual.iter().map(String::as_str).chain(["clang"]);
     let mut first_refusal = None;
-    // ccache's links would look for their compiler on PATH, where they may find the wrapper again.
-    for found in names.flat_map(programs).filter(|found| !resolves_to(found, "ccache")) {
+    for found in names.flat_map(real_programs) {
         match checked(found) {
             Ok(clang) => return Ok(clang),
             Err(refusal) => _ = first_refusal.get_or_insert(refusal),
         }
     }
     bail!(first_refusal.map_or_else(|| needs_clang("none was found"), |error| error.to_string()))
+}
+
+/// The LLVM tool `name` that belongs with `clang`.
+pub fn llvm_tool(clang: &Path, name: &str) -> Option<PathBuf> {
+    let beside = clang.canonicalize().ok()?.with_file_name(name);
+    let usual = [format!("{name}-{LLVM}"), format!("/usr/lib/llvm-{LLVM}/bin/{name}")];
+    programs(beside).chain(usual.iter().flat_map(programs)).next()
+}
+
+pub fn llvm_profdata(clang: &Path) -> Result<PathBuf> {
+    llvm_tool(clang, "llvm-profdata").with_context(|| {
+        format!("clang's PGO needs llvm-profdata. Install it (`apt install llvm-{LLVM}`).")
+    })
+}
+
+/// The LLVM version of `rustc`, if the plugin can be loaded into it.
+pub fn check_rustc(rustc: &Path) -> Result<String> {
+    let found = answer(Command::new(rustc).arg("-vV"));
+    let version = found.and_then(|text| word_after("LLVM version: ", &text));
+    let version = version.with_context(|| format!("{} does not run", rustc.display()))?;
+    ensure!(
+        is_supported(&version),
+        "pathqual needs a rustc built on LLVM {LLVM}, but {} uses LLVM {version}. Rust 1.95 is \
+         one: `rustup toolchain install 1.95`, then set RUSTUP_TOOLCHAIN=1.95.",
+        rustc.display()
+    );
+    Ok(version)
 }
 
 fn needs_clang(but: &str) -> String {
@@ -76,20 +110,23 @@ fn checked(clang: PathBuf) -> Result<PathBuf> {
     Ok(clang)
 }
 
-pub fn is_supported(llvm_version: &str) -> bool {
+fn is_supported(llvm_version: &str) -> bool {
     llvm_version.split('.').next() == Some(LLVM)
 }
 
 pub fn clang_version(clang: &Path) -> Option<String> {
-    word_after("clang version ", &answer(Command::new(clang).arg("--version"))?)
+    word_after(
+        "clang version ",
+        &answer(Command::new(clang).arg("--version").env(NESTED_VARIABLE, "1"))?,
+    )
 }
 
 /// What a command prints, if it succeeds.
-pub fn answer(command: &mut Command) -> Option<String> {
+fn answer(command: &mut Command) -> Option<String> {
     let output = command.output().ok().filter(|output| output.status.success())?;
     Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }
 
-pub fn word_after(label: &str, text: &str) -> Option<String> {
+fn word_after(label: &str, text: &str) -> Option<String> {
     text.split_once(label)?.1.split_whitespace().next().map(str::to_owned)
 }

@@ -29,7 +29,7 @@ has() {
     "llvm-$llvm_version-dev") [[ -e $bin/../include/llvm/Pass.h ]] ;;
     "llvm-$llvm_version-tools") [[ -x $bin/FileCheck && -x $bin/lit ]] ;;
     "libclang-rt-$llvm_version-dev")
-      [[ -e $("$bin/clang" -print-resource-dir)/include/profile/InstrProfData.inc ]] ;;
+      compgen -G "$("$bin/clang" -print-resource-dir)/lib/*/libclang_rt.profile*" ;;
     python3-venv) python3 -c 'import ensurepip' ;;
     dpkg-dev) command -v dpkg-shlibdeps ;;
     graphviz) command -v dot ;;

@@ -1,9 +1,10 @@
-//! `pathqual-clang`, and through links of other names `pathqual-clang++`, `clang`, `c++` and more.
+//! `pathqual-clang`, and through links of other names `pathqual-clang++`, `cc`, `rustc` and more.
 
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let Err(error) = pathqual_driver::wrapper::run();
-    eprintln!("pathqual-clang: error: {error:#}");
-    ExitCode::FAILURE
+    pathqual_driver::wrapper::run().unwrap_or_else(|error| {
+        eprintln!("pathqual-clang: error: {error:#}");
+        ExitCode::FAILURE
+    })
 }

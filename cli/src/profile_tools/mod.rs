@@ -3,7 +3,7 @@
 mod files;
 mod flows;
 mod merge;
-mod names;
+pub mod names;
 mod overlap;
 mod ranking;
 mod show;

@@ -1,44 +1,61 @@
 //! The compiler wrappers. Stock clang rejects `-fprofile-path=`, and a plugin cannot add a driver
-//! flag, so they translate pathqual's flags, pass the others through and become clang.
+//! flag, so they translate pathqual's flags, pass the others through and become the compiler.
+//!
+//! They are one executable, which tells from its name what to be.
 
-mod additions;
+mod clang;
 mod job;
 mod request;
+mod response_files;
+mod rustc;
 
+use crate::environment::RUSTC_WRAPPER;
 use crate::toolchain;
 use anyhow::{Context, Result};
-use std::convert::Infallible;
 use std::env;
-use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::process::CommandExt;
-use std::process::Command;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
+use std::process::{Command, ExitCode};
 
-/// Runs clang in place of this process, so it returns only an error.
-pub fn run() -> Result<Infallible> {
+pub fn run() -> Result<ExitCode> {
     let mut arguments = env::args_os();
-    let name = arguments.next().unwrap_or_default();
-    let arguments: Vec<OsString> = arguments.collect();
-    let clang = toolchain::clang()?;
-    let mut command = Command::new(&clang);
-    if arguments.first().is_some_and(|first| first.as_bytes().starts_with(b"-cc1")) {
-        command.args(arguments);
-    } else {
-        if name.as_bytes().ends_with(b"++") {
-            command.arg("--driver-mode=g++");
-        }
-        command.args(translate(arguments)?);
+    let invoked_as = arguments.next().unwrap_or_default();
+    let name = Path::new(&invoked_as).file_name().unwrap_or_default().to_string_lossy();
+    if env::var_os(toolchain::NESTED_VARIABLE).is_some() {
+        return replace_process(real_command(name.as_ref().as_ref())?.args(arguments));
     }
-    Err(command.exec()).with_context(|| format!("cannot run {}", clang.display()))
+    match name.as_ref() {
+        "rustc" => rustc::run(real_command("rustc".as_ref())?, arguments.collect()),
+        RUSTC_WRAPPER => {
+            let compiler = arguments.next().context("expected rustc and its arguments")?;
+            rustc::run(real_command(&compiler)?, arguments.collect())
+        }
+        _ => clang::run(name.contains("++"), arguments.collect()),
+    }
 }
 
-fn translate(arguments: Vec<OsString>) -> Result<Vec<OsString>> {
-    let (request, mut arguments) = request::Request::extract(arguments)?;
-    let job = job::Job::of(&arguments);
-    let mut translated = additions::for_compiling(&request)?;
-    if job.links_a_program() {
-        arguments.extend(additions::for_linking()?);
-    }
-    translated.append(&mut arguments);
-    Ok(translated)
+fn real_command(name: &OsStr) -> Result<Command> {
+    let found = toolchain::real_programs(name).next();
+    found.map(Command::new).with_context(|| format!("cannot find the real {}", name.display()))
+}
+
+fn cannot_run(command: &Command) -> String {
+    format!("cannot run {}", command.get_program().display())
+}
+
+/// Returns only if that fails.
+fn replace_process(command: &mut Command) -> Result<ExitCode> {
+    Err(command.exec()).with_context(|| cannot_run(command))
+}
+
+/// Runs `command` as a child, and gives its status as a shell would.
+fn wait_for(command: &mut Command) -> Result<ExitCode> {
+    let status = command.status().with_context(|| cannot_run(command))?;
+    let code = status.code().or(status.signal().map(|signal| 128 + signal));
+    Ok(code.and_then(|code| u8::try_from(code).ok()).map_or(ExitCode::FAILURE, ExitCode::from))
+}
+
+fn joined(flag: &str, value: impl AsRef<OsStr>) -> OsString {
+    [flag.as_ref(), value.as_ref()].into_iter().collect()
 }

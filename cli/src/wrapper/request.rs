@@ -1,7 +1,9 @@
 //! Takes pathqual's own flags out of a command line.
 
-use crate::installation::PLUGIN;
-use anyhow::{Result, bail};
+use crate::installation::{self, PLUGIN};
+use anyhow::{Context, Result, bail};
+use pathqual_core::options::{ENVIRONMENT_VARIABLE, Options};
+use pathqual_core::profile::ProfileFiles;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -30,31 +32,60 @@ const FLAGS: [Flag; 4] = [
 ];
 
 /// What a command line asks of pathqual.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Default)]
 pub struct Request {
     /// The plugin's options in order, each with its value, which may be empty.
     pub options: Vec<(String, OsString)>,
     /// Whether the plugin was asked for by name.
-    pub loads_plugin: bool,
+    loads_plugin: bool,
     /// The copy of the plugin that was named with its folder.
-    pub plugin: Option<PathBuf>,
+    plugin: Option<PathBuf>,
 }
 
 impl Request {
-    /// Splits `arguments` into the request and what is left for clang.
-    pub fn extract(arguments: Vec<OsString>) -> Result<(Self, Vec<OsString>)> {
-        let mut request = Self::default();
+    /// Adds what `arguments` ask for, and returns those that are left for clang.
+    pub fn extract(&mut self, arguments: Vec<OsString>) -> Result<Vec<OsString>> {
         let mut rest = Vec::new();
         let mut remaining = arguments.as_slice();
         while !remaining.is_empty() {
-            let mut length = request.take(remaining)?;
+            let mut length = self.take(remaining)?;
             if length == 0 {
                 length = super::job::length_of_first(remaining);
                 rest.extend_from_slice(&remaining[..length]);
             }
             remaining = &remaining[length..];
         }
-        Ok((request, rest))
+        Ok(rest)
+    }
+
+    /// Whether this command line or the environment has work for the plugin.
+    pub fn needs_plugin(&self) -> bool {
+        self.loads_plugin || !self.options.is_empty() || !ambient_options().is_empty()
+    }
+
+    pub fn plugin(&self) -> Result<PathBuf> {
+        self.plugin.clone().map_or_else(installation::plugin, Ok)
+    }
+
+    /// The options as the plugin will see them. Of an unknown flag clang would say only that it is
+    /// unknown, whereas this error lists the valid ones.
+    pub fn checked_options(&self) -> Result<Options> {
+        let mut options = Options::default();
+        options.parse(&ambient_options(), None).context(ENVIRONMENT_VARIABLE)?;
+        for (name, value) in &self.options {
+            options.set(name, &value.to_string_lossy(), None).context(format!("-pp-{name}"))?;
+        }
+        Ok(options)
+    }
+
+    /// What a build system must watch to notice that the profile has changed. A folder changes
+    /// when a run adds a file to it.
+    pub fn profile_dependencies(&self) -> Result<Vec<PathBuf>> {
+        let Some(profile) = self.checked_options()?.profile else { return Ok(Vec::new()) };
+        // The plugin reports a profile that cannot be read.
+        let mut paths = ProfileFiles::find(&profile).unwrap_or_default().profiles;
+        paths.extend(profile.is_dir().then_some(profile));
+        Ok(paths)
     }
 
     /// Records the flag that `arguments` start with, if it is ours, and says how many it spans.
@@ -75,7 +106,10 @@ impl Request {
     fn take_option(&mut self, flag: &[u8]) -> bool {
         let (name, value) = split_value(flag);
         let Some(name) = name.trim_start_matches('-').strip_prefix("pp-") else { return false };
-        self.set(name, value);
+        match name.strip_prefix("no-").filter(|_| value.is_none()) {
+            Some(switch) => self.set(switch, Some(b"off")),
+            None => self.set(name, value),
+        }
         true
     }
 
@@ -113,8 +147,53 @@ impl Request {
     }
 }
 
+pub fn ambient_options() -> String {
+    std::env::var_os(ENVIRONMENT_VARIABLE).unwrap_or_default().to_string_lossy().into_owned()
+}
+
 /// Splits `name=value`.
 fn split_value(word: &[u8]) -> (String, Option<&[u8]>) {
     let mut parts = word.splitn(2, |&byte| byte == b'=');
     (String::from_utf8_lossy(parts.next().unwrap_or_default()).into_owned(), parts.next())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The options, and what is left for clang.
+    fn extract(line: &str) -> Result<(String, String)> {
+        let mut request = Request::default();
+        let rest = request.extract(line.split(' ').map(OsString::from).collect())?;
+        let options = request.options.iter().map(|(name, v)| format!("{name}={};", v.display()));
+        Ok((options.collect(), rest.join(" ".as_ref()).display().to_string()))
+    }
+
+    #[test]
+    fn our_flags_are_taken_and_the_rest_keeps_its_order() {
+        let line = "-O2 -fprofile-path=a=b -mllvm -pp-growth=5 -mllvm -other a.c -mllvm=--pp-atomic \
+                    -Xclang -mllvm -Xclang -pp-no-trace -fprofile-use=x -fpass-plugin=other.so";
+        let (options, rest) = extract(line).unwrap();
+        assert_eq!(options, "profile=a=b;growth=5;atomic=;trace=off;");
+        assert_eq!(rest, "-O2 -mllvm -other a.c -fprofile-use=x -fpass-plugin=other.so");
+    }
+
+    #[test]
+    fn the_last_flag_wins() {
+        let line = "-fsplit-paths -fprofile-path=a -fprofile-path=b -fno-split-paths";
+        assert_eq!(extract(line).unwrap().0, "profile=b;");
+    }
+
+    #[test]
+    fn the_value_of_another_flag_is_not_a_flag() {
+        let line = "-o -fsplit-paths -Xlinker -fsplit-paths -mllvm";
+        assert_eq!(extract(line).unwrap(), (String::new(), line.to_owned()));
+    }
+
+    #[test]
+    fn a_missing_or_surplus_value_is_an_error() {
+        for bad in ["-fprofile-path", "-fprofile-path=", "-fsplit-paths=1", "-fno-profile-path=a"] {
+            assert!(extract(bad).is_err(), "{bad}");
+        }
+    }
 }

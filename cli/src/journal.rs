@@ -1,0 +1,41 @@
+//! The wrappers' record of what they compiled, which `pathqual optimize` reads: a line of JSON for
+//! each command.
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+/// The variable that names the journal.
+pub const VARIABLE: &str = "PATHQUAL_JOURNAL";
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Entry {
+    /// How many files or crates the command compiles.
+    pub units: usize,
+    pub optimized: bool,
+    /// The objects and programs that it makes.
+    pub outputs: Vec<PathBuf>,
+}
+
+impl Entry {
+    /// Adds this to the journal, if there is one. A build that outlives its journal, as one run
+    /// by a server may, goes on without.
+    pub fn record(mut self) -> Result<()> {
+        let Some(path) = env::var_os(VARIABLE) else { return Ok(()) };
+        let Ok(mut journal) = fs::File::options().append(true).open(&path) else { return Ok(()) };
+        let absolute = self.outputs.iter().filter_map(|output| std::path::absolute(output).ok());
+        // JSON holds only Unicode names.
+        self.outputs = absolute.filter(|output| output.to_str().is_some()).collect();
+        // One write, so that the lines of parallel compilers do not mix.
+        let line = serde_json::to_string(&self)? + "\n";
+        journal.write_all(line.as_bytes()).context(format!("cannot write {}", path.display()))
+    }
+}
+
+/// The entries that have been written in full so far.
+pub fn read(path: &Path) -> Vec<Entry> {
+    let text = fs::read_to_string(path).unwrap_or_default();
+    text.lines().filter_map(|line| serde_json::from_str(line).ok()).collect()
+}

@@ -1,0 +1,86 @@
+//! The wrapper as a C or C++ compiler.
+
+use super::job::Job;
+use super::request::Request;
+use super::{joined, replace_process, response_files, wait_for};
+use crate::{environment, installation, journal, toolchain};
+use anyhow::Result;
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
+use std::process::{Command, ExitCode};
+
+/// Makes clang track source lines, as it does for a record of remarks, although none is written.
+/// Unlike `-gline-tables-only` this adds no section to the object.
+const TRACK_LOCATIONS: [&str; 4] = ["-Xclang", "-opt-record-format", "-Xclang", "yaml"];
+
+/// The bytes of arguments beyond which they go back into a response file: half of the least that
+/// Linux allows, which leaves room for the environment.
+const LONGEST_COMMAND: usize = 64 << 10;
+
+pub fn run(is_cxx: bool, arguments: Vec<OsString>) -> Result<ExitCode> {
+    let mut clang = Command::new(toolchain::clang()?);
+    clang.env(toolchain::NESTED_VARIABLE, "1");
+    if arguments.first().is_some_and(|first| first.as_bytes().starts_with(b"-cc1")) {
+        return replace_process(clang.args(arguments));
+    }
+    clang.args(is_cxx.then_some("--driver-mode=g++"));
+    let arguments = translate(response_files::expand(arguments), &mut clang)?;
+    if arguments.iter().map(|word| word.len() + size_of::<usize>()).sum::<usize>() < LONGEST_COMMAND
+    {
+        return replace_process(clang.args(arguments));
+    }
+    let file = response_files::write(&arguments)?;
+    wait_for(clang.arg(joined("@", file.path())))
+}
+
+fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsString>> {
+    let job = Job::of(&arguments);
+    let mut ambient = environment::ambient_flags()?;
+    if job.is_probe() {
+        // Its `main` differs from the profile's, and the warning would change the probe's answer.
+        ambient.retain(|flag| !reads_a_profile(flag));
+    } else {
+        let (units, optimized) = (job.compiled_units(), job.optimizes);
+        journal::Entry { units, optimized, outputs: job.outputs() }.record()?;
+    }
+    let mut request = Request::default();
+    let ambient = request.extract(ambient)?;
+    let arguments = request.extract(arguments)?;
+
+    // Ours go first, so that the user's override them, and clang may ignore them in silence.
+    let mut translated = vec!["--start-no-unused-arguments".into()];
+    translated.extend(ambient);
+    translated.push(joined("-idirafter", installation::include_dir()?));
+    if request.needs_plugin() {
+        translated.extend(plugin_arguments(&request)?);
+        // PATHQUAL_CLANG may lead to a ccache, which would not look at the profile's contents.
+        clang.env("CCACHE_DISABLE", "1");
+    }
+    translated.push("--end-no-unused-arguments".into());
+    translated.extend(arguments);
+    // Build files often keep CFLAGS from the link, so every link is offered the runtime. It is an
+    // archive: a program that does not call it gets none of it.
+    if job.links_a_native_program() {
+        translated.extend((!job.ends_with_inputs).then(|| "-Xlinker".into()));
+        translated.push(installation::runtime()?.into());
+    }
+    Ok(translated)
+}
+
+fn reads_a_profile(flag: &OsString) -> bool {
+    [&b"-fprofile-use"[..], b"-fprofile-path="].iter().any(|use_| flag.as_bytes().starts_with(use_))
+}
+
+fn plugin_arguments(request: &Request) -> Result<Vec<OsString>> {
+    let mut added = vec![joined("-fpass-plugin=", request.plugin()?)];
+    added.extend(TRACK_LOCATIONS.map(OsString::from));
+    for (name, value) in &request.options {
+        // A plain -mllvm would also reach the assembler, which loads no plugin and rejects it.
+        added.extend(["-Xclang", "-mllvm", "-Xclang"].map(OsString::from));
+        added.push(joined(&format!("-pp-{name}="), value));
+    }
+    for path in request.profile_dependencies()? {
+        added.extend(["-Xclang".into(), joined("-fdepfile-entry=", path)]);
+    }
+    Ok(added)
+}

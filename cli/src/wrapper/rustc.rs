@@ -1,0 +1,141 @@
+//! The wrapper as rustc. It gives the clang flags in `PATHQUAL_FLAGS` their meaning for Rust.
+
+use super::request::{self, Request};
+use super::{joined, replace_process, wait_for};
+use crate::{environment, installation, journal, toolchain};
+use anyhow::{Context, Result, ensure};
+use pathqual_core::options::ENVIRONMENT_VARIABLE;
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
+    let job = Job(arguments.iter().map(|word| word.to_string_lossy().into_owned()).collect());
+    rustc.args(arguments);
+    if !job.makes_code() {
+        return replace_process(&mut rustc);
+    }
+    let mut request = Request::default();
+    let clang_flags = request.extract(environment::ambient_flags()?)?;
+    // Cargo leaves build scripts, macros and what they use unoptimized, and they are no part of
+    // the program.
+    let optimized = job.optimizes();
+    if optimized {
+        add_clang_pgo(&mut rustc, &clang_flags);
+        add_plugin(&mut rustc, &request)?;
+    }
+    rustc.arg(joined("-Clink-arg=", installation::runtime()?));
+    let units = usize::from(optimized || !job.is_for_the_build());
+    journal::Entry { units, optimized, outputs: job.programs() }.record()?;
+
+    let status = wait_for(&mut rustc)?;
+    if let Some(path) = job.output("", ".d").filter(|path| path.exists()) {
+        add_dependencies(&path, &request).context(format!("cannot write {}", path.display()))?;
+    }
+    Ok(status)
+}
+
+fn add_clang_pgo(rustc: &mut Command, clang_flags: &[OsString]) {
+    let names = clang_flags.iter().filter_map(|flag| flag.to_str()?.strip_prefix("-f"));
+    let is_pgo =
+        |name: &&str| name.starts_with("profile-generate") || name.starts_with("profile-use=");
+    rustc.args(names.filter(is_pgo).map(|name| format!("-C{name}")));
+}
+
+fn add_plugin(rustc: &mut Command, request: &Request) -> Result<()> {
+    if !request.needs_plugin() {
+        return Ok(());
+    }
+    toolchain::check_rustc(rustc.get_program().as_ref())?;
+    // rustc parses LLVM's flags before it loads plugins.
+    let mut options = request::ambient_options();
+    for (name, value) in &request.options {
+        let value = value.to_string_lossy();
+        ensure!(!value.contains(';'), "rustc cannot be given {name}={value}: it holds a ';'");
+        options += &format!(";{name}={value}");
+    }
+    let plugin = request.plugin()?;
+    ensure!(
+        !plugin.to_string_lossy().contains(char::is_whitespace),
+        "rustc cannot load {}: it splits the path at spaces",
+        plugin.display()
+    );
+    // Plugins are an unstable feature, which RUSTC_BOOTSTRAP opens on a stable compiler.
+    rustc.env(ENVIRONMENT_VARIABLE, options).env("RUSTC_BOOTSTRAP", "1");
+    rustc.arg(joined("-Zllvm-plugins=", plugin));
+    Ok(())
+}
+
+/// Adds to rustc's depfile, so that Cargo compiles again when the flags or the profile change.
+/// Build scripts get this too: they then run again, and compile their bundled C anew.
+fn add_dependencies(depfile: &Path, request: &Request) -> Result<()> {
+    let mut profiles = String::new();
+    for path in request.profile_dependencies()? {
+        profiles +=
+            &format!(" {}", std::path::absolute(path)?.to_string_lossy().replace(' ', "\\ "));
+    }
+    // Cargo reads the first rule alone.
+    let old = std::fs::read_to_string(depfile)?;
+    let (first_rule, rest) = old.split_once('\n').unwrap_or((&old, ""));
+    let mut file = std::fs::File::create(depfile)?;
+    writeln!(file, "{first_rule}{profiles}\n{rest}")?;
+    for name in [environment::FLAGS_VARIABLE, ENVIRONMENT_VARIABLE, journal::VARIABLE] {
+        let escaped = |value: String| value.replace('\\', "\\\\").replace('\n', "\\n");
+        let value = std::env::var(name).map(|value| format!("={}", escaped(value)));
+        writeln!(file, "# env-dep:{name}{}", value.unwrap_or_default())?;
+    }
+    Ok(())
+}
+
+/// The arguments of rustc.
+struct Job(Vec<String>);
+
+impl Job {
+    /// The values of `flag`, whether a space, `=` or nothing comes before each.
+    fn values<'a>(&'a self, flag: &'a str) -> impl Iterator<Item = &'a str> {
+        self.0.iter().enumerate().filter_map(move |(index, word)| {
+            match word.strip_prefix(flag)? {
+                "" => self.0.get(index + 1).map(String::as_str),
+                value => Some(value.strip_prefix('=').unwrap_or(value)),
+            }
+        })
+    }
+
+    fn codegen_option(&self, name: &str) -> Option<&str> {
+        self.values("-C").filter_map(|option| option.strip_prefix(name)?.strip_prefix('=')).last()
+    }
+
+    /// False for questions about the compiler, and for the trials that build scripts make.
+    fn makes_code(&self) -> bool {
+        let mut kinds = self.values("--emit").flat_map(|kinds| kinds.split(',')).peekable();
+        let emits_code = kinds.peek().is_none() || kinds.any(|kind| kind.starts_with("link"));
+        emits_code
+            && self.0.iter().any(|word| word.ends_with(".rs"))
+            && self.values("--print").next().is_none()
+    }
+
+    fn optimizes(&self) -> bool {
+        let level = self.codegen_option("opt-level");
+        level.map_or(self.0.iter().any(|word| word == "-O"), |level| level != "0")
+    }
+
+    /// Whether this may be a build script, a macro or a library of theirs.
+    fn is_for_the_build(&self) -> bool {
+        self.values("--crate-name").any(|name| name.starts_with("build_script_"))
+            || self.values("--crate-type").any(|kind| kind == "proc-macro" || kind == "lib")
+    }
+
+    /// A file that rustc leaves where Cargo asks for it.
+    fn output(&self, prefix: &str, extension: &str) -> Option<PathBuf> {
+        let name = self.values("--crate-name").next()?;
+        let extra = self.codegen_option("extra-filename").unwrap_or_default();
+        let folder = Path::new(self.values("--out-dir").next()?);
+        Some(folder.join(format!("{prefix}{name}{extra}{extension}")))
+    }
+
+    /// Where the executable or shared library would be.
+    fn programs(&self) -> Vec<PathBuf> {
+        [self.output("", ""), self.output("lib", ".so")].into_iter().flatten().collect()
+    }
+}
