@@ -1,24 +1,42 @@
 //! Builds what the commands carry inside them.
 
 mod bundle;
+mod install;
+mod plugin;
 mod runtime;
 
 use std::path::{Path, PathBuf};
+use std::{env, fs, io};
 
-fn main() -> std::io::Result<()> {
-    let out = PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
+fn main() -> io::Result<()> {
+    let out = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
     runtime::build(&out);
     let mut files = bundle::headers()?;
     files.push(("libpathqual_rt.a".to_owned(), out.join("libpathqual_rt.a")));
+
+    // A build of the workspace leaves the plugin next to the commands, and needs no second one.
+    let destination = install::destination();
+    let is_release = env::var_os("PROFILE").is_some_and(|profile| profile == "release");
+    if !pathqual_plugin_marker::PLUGIN_IS_BUILT && (is_release || destination.is_some()) {
+        files.push(("libpathqual.so".to_owned(), plugin::build(&out, is_release)?));
+    }
     bundle::write(&files, &out)?;
+
+    if let Some(folder) = destination
+        && let Err(error) = link_cxx_wrapper(&folder)
+    {
+        println!("cargo::warning=run `pathqual doctor` to make pathqual-clang++: {error}");
+    }
     // OUT_DIR is target/PROFILE/build/PACKAGE/out.
     link_cxx_wrapper(out.ancestors().nth(3).expect("OUT_DIR is inside the target folder"))
 }
 
-/// Cargo cannot build an executable with `+` in its name, so the C++ wrapper is a link.
-fn link_cxx_wrapper(folder: &Path) -> std::io::Result<()> {
+/// Cargo can neither build nor install an executable with `+` in its name, so the C++ wrapper is a
+/// link, which waits for Cargo to put `pathqual-clang` beside it.
+fn link_cxx_wrapper(folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
     match std::os::unix::fs::symlink("pathqual-clang", folder.join("pathqual-clang++")) {
-        Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
         result => result,
     }
 }
