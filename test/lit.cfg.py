@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import lit.formats
@@ -23,9 +24,11 @@ config.test_exec_root = str(built / "lit")
 
 # LLVM 22's folder comes early, so `opt`, `clang` and `FileCheck` mean its own.
 config.environment["PATH"] = os.pathsep.join([str(built), llvm, os.environ["PATH"]])
-for name in ("HOME", "CARGO_HOME", "RUSTUP_HOME"):
+for name in ("HOME", "CARGO_HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN"):
     if name in os.environ:
         config.environment[name] = os.environ[name]
+# What the commands unpack stays out of the user's cache.
+config.environment["XDG_CACHE_HOME"] = str(built / "lit" / "cache")
 
 plugin = built / "libpathqual.so"
 config.substitutions += [
@@ -33,4 +36,12 @@ config.substitutions += [
     ("%plugin", str(plugin)),
     ("%runtime", "$(pathqual config --runtime)"),
     ("%root", str(tests.parent)),
+    # Moves to an empty folder of the test's own, and puts a small project in it.
+    ("%fresh-project", f"rm -rf %t && cp -r {tests}/Inputs/project %t && cd %t"),
+    # Follows the project's program: runs it with 9 calls, and checks what it prints.
+    ("%prints-right", "9 | diff - %t/expected-9"),
+    # Prints "NAME ENTRY-COUNT" for each function in a profile.
+    ("%entry-counts", f"{sys.executable} {tests}/Inputs/entry_counts.py"),
+    # Follows those counts for one such run, and checks that each call was counted once.
+    ("%counted-once", "grep -E '^(digits|main) ' | xargs | grep -x 'digits 9 main 1'"),
 ]
