@@ -4,8 +4,9 @@
 //! user's cache, in a folder named after its contents, so that versions never mix.
 
 use anyhow::{Context, Result, ensure};
+use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, symlink};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 use xxhash_rust::xxh3::xxh3_64;
@@ -58,7 +59,10 @@ pub fn wrapper_links(names: &[&str]) -> Result<PathBuf> {
     let wrapper = wrapper()?;
     let identity = [wrapper.as_os_str().as_bytes(), names.join("/").as_bytes()].concat();
     cached(&format!("links-{:016x}", xxh3_64(&identity)), |folder| {
-        names.iter().try_for_each(|name| symlink(&wrapper, folder.join(name)))
+        names.iter().try_for_each(|name| match symlink(&wrapper, folder.join(name)) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
+            result => result,
+        })
     })
 }
 
@@ -75,22 +79,33 @@ fn locate(name: &str) -> Result<PathBuf> {
     Ok(cached(DIGEST, unpack)?.join(name))
 }
 
+/// Writes the files that are missing. Each appears whole, however many compilers race to make it.
 fn unpack(folder: &Path) -> io::Result<()> {
-    fs::create_dir_all(folder.join("include/pathqual"))?;
-    FILES.iter().try_for_each(|(name, bytes)| fs::write(folder.join(name), bytes))
+    for (name, bytes) in FILES.iter().filter(|(name, _)| !folder.join(name).exists()) {
+        fs::create_dir_all(folder.join("include/pathqual"))?;
+        let readable = fs::Permissions::from_mode(0o644);
+        let mut draft = tempfile::Builder::new().permissions(readable).tempfile_in(folder)?;
+        draft.write_all(bytes)?;
+        draft.persist(folder.join(name))?;
+    }
+    Ok(())
 }
 
-/// The cache's folder `name`, which `fill` makes if need be. Sandboxed builds often have no home
+/// The cache's folder `name`, which `fill` completes if need be. Sandboxed builds often have no home
 /// to write to, so the temporary folder is the last resort.
 fn cached(name: &str, fill: impl Fn(&Path) -> io::Result<()>) -> Result<PathBuf> {
+    let fill_below = |root: PathBuf| {
+        let folder = root.join(name);
+        fs::create_dir_all(&folder).and_then(|()| fill(&folder)).map(|()| folder)
+    };
     let user_cache = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
     let user_cache = user_cache.filter(|path| path.is_absolute());
     if let Some(root) = user_cache.or_else(|| Some(env::home_dir()?.join(".cache")))
-        && let Ok(folder) = fill_once(&root.join("pathqual"), name, &fill)
+        && let Ok(folder) = fill_below(root.join("pathqual"))
     {
         return Ok(folder);
     }
-    let made = private_temporary_folder().and_then(|root| fill_once(&root, name, &fill));
+    let made = private_temporary_folder().and_then(fill_below);
     made.context("cannot unpack pathqual's files; set XDG_CACHE_HOME to a writable folder")
 }
 
@@ -104,21 +119,4 @@ fn private_temporary_folder() -> io::Result<PathBuf> {
         return Ok(root);
     }
     Err(io::Error::other(format!("other users can write to {}", root.display())))
-}
-
-/// The folder appears whole or not at all, however many compilers race to make it.
-fn fill_once(
-    root: &Path,
-    name: &str,
-    fill: impl Fn(&Path) -> io::Result<()>,
-) -> io::Result<PathBuf> {
-    let folder = root.join(name);
-    if !folder.is_dir() {
-        fs::create_dir_all(root)?;
-        let draft = tempfile::tempdir_in(root)?;
-        fill(draft.path())?;
-        fs::rename(&draft, &folder)
-            .or_else(|error| if folder.is_dir() { Ok(()) } else { Err(error) })?;
-    }
-    Ok(folder)
 }

@@ -35,17 +35,17 @@ pub fn run(is_cxx: bool, arguments: Vec<OsString>) -> Result<ExitCode> {
 
 fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsString>> {
     let job = Job::of(&arguments);
-    let mut ambient = environment::ambient_flags()?;
+    let mut request = Request::default();
+    let mut ambient = request.extract(environment::ambient_flags()?)?;
+    let arguments = request.extract(arguments)?;
     if job.is_probe() {
-        // Its `main` differs from the profile's, and the warning would change the probe's answer.
-        ambient.retain(|flag| !reads_a_profile(flag));
+        // Its `main` differs from the profiles', and the warning would change the probe's answer.
+        request.options.retain(|(name, _)| name != "profile");
+        ambient.retain(|flag| !flag.as_bytes().starts_with(b"-fprofile-use"));
     } else {
         let (units, optimized) = (job.compiled_units(), job.optimizes);
         journal::Entry { units, optimized, outputs: job.outputs() }.record()?;
     }
-    let mut request = Request::default();
-    let ambient = request.extract(ambient)?;
-    let arguments = request.extract(arguments)?;
 
     // Ours go first, so that the user's override them, and clang may ignore them in silence.
     let mut translated = vec!["--start-no-unused-arguments".into()];
@@ -65,10 +65,6 @@ fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsStri
         translated.push(installation::runtime()?.into());
     }
     Ok(translated)
-}
-
-fn reads_a_profile(flag: &OsString) -> bool {
-    [&b"-fprofile-use"[..], b"-fprofile-path="].iter().any(|use_| flag.as_bytes().starts_with(use_))
 }
 
 fn plugin_arguments(request: &Request) -> Result<Vec<OsString>> {
