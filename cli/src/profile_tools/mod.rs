@@ -6,6 +6,7 @@ mod merge;
 pub mod names;
 mod overlap;
 mod ranking;
+mod report;
 mod show;
 
 #[derive(clap::Subcommand)]
@@ -16,6 +17,8 @@ pub enum ProfileCommand {
     Show(show::Show),
     /// Tell how alike two profiles are, such as training's and production's
     Overlap(overlap::Overlap),
+    /// Write an HTML page with the hot paths and what the optimizer made of them
+    Report(report::Report),
 }
 
 impl ProfileCommand {
@@ -23,6 +26,7 @@ impl ProfileCommand {
         match self {
             Self::Merge(command) => command.run(),
             Self::Show(command) => command.run(),
+            Self::Report(command) => command.run(),
             Self::Overlap(command) => command.run(),
         }
     }
