@@ -7,6 +7,8 @@ mod merge;
 mod model;
 #[cfg(test)]
 pub(crate) mod random;
+#[cfg(test)]
+mod tests;
 pub mod text;
 mod walk;
 
