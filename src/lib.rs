@@ -8,6 +8,8 @@ pub mod decisions;
 
 pub mod graph;
 
+pub mod instrument;
+
 pub mod numbering;
 
 pub mod options;

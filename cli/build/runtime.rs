@@ -15,12 +15,14 @@ fn run(command: &mut Command) {
 
 /// Leaves `libpathqual_rt.a` in `out`.
 pub fn build(out: &Path) {
+    println!("cargo::rerun-if-changed=../src/profile/binary/layout");
     println!("cargo::rerun-if-changed=../runtime/src");
     let object = out.join("pathqual_rt.o");
     run(Command::new(env::var_os("RUSTC").expect("Cargo sets RUSTC"))
         .args(["../runtime/src/lib.rs", "--crate-name=pathqual_rt", "--crate-type=staticlib"])
-        .args(["--edition=2024", "--cfg=standalone", "--emit=obj", "-Copt-level=3", "-Clto"])
-        .args(["-Cpanic=abort", "-Ccodegen-units=1", "-Crelocation-model=pic", "-o"])
-        .arg(&object));
+        .args(["--edition=2024", "--cfg=standalone", "--emit=obj,link", "-Copt-level=3", "-Clto"])
+        .args(["-Cpanic=abort", "-Ccodegen-units=1", "-Crelocation-model=pic", "--out-dir"])
+        .arg(out));
+    std::fs::remove_file(out.join("libpathqual_rt.a")).expect("rustc also made an archive");
     run(Command::new("ar").arg("rcsD").arg(out.join("libpathqual_rt.a")).arg(&object));
 }

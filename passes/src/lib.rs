@@ -4,6 +4,8 @@
 
 mod flow;
 
+mod instrument;
+
 mod llvm;
 
 mod pipeline;

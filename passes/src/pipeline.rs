@@ -48,7 +48,7 @@ pub fn run(host: &Host, place: Place, text: &str, optimizing: bool) -> Result<bo
 
 fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
     match pass {
-        Pass::Instrument => bail!("pp-instrument is not available"),
+        Pass::Instrument => crate::instrument::run(host, &options.instrument),
 
         Pass::Qualify | Pass::Split => bail!("{} is not available", pass.name()),
 
@@ -64,7 +64,7 @@ fn at_pipeline_start(host: &Host, options: &Options) -> Result<bool> {
 
 fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bool> {
     if options.instrument.generate.is_some() {
-        return run_named(host, Pass::Instrument, options);
+        return crate::instrument::run_in_pipeline(host, &options.instrument);
     }
     crate::probability::run_in_pipeline(host, options)?;
     Ok(false)

@@ -5,6 +5,8 @@
 
 #![cfg_attr(not(test), no_std)]
 
+pub mod profile;
+
 #[cfg(standalone)]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {

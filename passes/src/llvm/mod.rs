@@ -6,6 +6,12 @@
 
 #![allow(unsafe_code)]
 
+mod data;
+mod emitter;
+mod insertion;
+pub use data::{Placement, Scalar};
+pub use emitter::{Access, Comparison, Emitter, Variable};
+
 mod entry;
 
 mod expressions;

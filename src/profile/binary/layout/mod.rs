@@ -3,6 +3,7 @@
 //! The runtime compiles this module too, so it uses nothing but `core` and never allocates.
 //! docs/profile-format.md describes the format.
 
+pub mod interface;
 mod record;
 mod rows;
 

@@ -1,0 +1,102 @@
+// LLVM's utilities for adding code to a function and data to a module.
+#include "shim.h"
+
+#include "llvm/Analysis/CFG.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/MDBuilder.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/ModuleUtils.h"
+#include "llvm/Transforms/Utils/PromoteMemToReg.h"
+
+using namespace llvm;
+
+extern "C" {
+
+Instruction *pq_first_insertion_point(BasicBlock *Block) {
+  return &*(Block->isEntryBlock() ? Block->getFirstNonPHIOrDbgOrAlloca()
+                                  : Block->getFirstInsertionPt());
+}
+
+void pq_gather_static_allocas(Function *F) {
+  auto Top = F->getEntryBlock().getFirstNonPHIOrDbgOrAlloca();
+  for (Instruction &I : make_early_inc_range(make_range(Top, F->getEntryBlock().end())))
+    if (auto *Alloca = dyn_cast<AllocaInst>(&I); Alloca && Alloca->isStaticAlloca() && &I != &*Top)
+      Alloca->moveBefore(Top);
+}
+
+BasicBlock *pq_block_on_edges(BasicBlock *From, BasicBlock *To) {
+  auto Options = CriticalEdgeSplittingOptions().setMergeIdenticalEdges().setKeepOneInputPHIs();
+  return SplitKnownCriticalEdge(From->getTerminator(), GetSuccessorNumber(From, To), Options);
+}
+
+void pq_branch_before(Instruction *Before, Value *Condition, bool Likely, Instruction **Then,
+                      Instruction **Else) {
+  MDNode *Weights = Likely ? MDBuilder(Before->getContext()).createLikelyBranchWeights() : nullptr;
+  if (Else)
+    SplitBlockAndInsertIfThenElse(Condition, Before->getIterator(), Then, Else, Weights);
+  else
+    *Then = SplitBlockAndInsertIfThen(Condition, Before->getIterator(), false, Weights);
+}
+
+void pq_promote_variables(Function *F, AllocaInst **Variables, size_t Count) {
+  DominatorTree Tree(*F);
+  PromoteMemToReg(ArrayRef(Variables, Count), Tree);
+}
+
+MDNode *pq_new_alias_scope(Function *F, PqText Name) {
+  MDBuilder Builder(F->getContext());
+  MDNode *Domain = Builder.createAnonymousAliasScopeDomain(Name.str());
+  return MDNode::get(F->getContext(), Builder.createAnonymousAliasScope(Domain, Name.str()));
+}
+
+void pq_exclude_from_scope(Function *F, MDNode *Scope) {
+  for (BasicBlock &Block : *F)
+    for (Instruction &I : Block)
+      if (I.mayReadOrWriteMemory() && (!isa<CallBase>(I) || isa<MemIntrinsic>(I)))
+        I.setMetadata(LLVMContext::MD_noalias,
+                      MDNode::concatenate(I.getMetadata(LLVMContext::MD_noalias), Scope));
+}
+
+void pq_include_in_scope(Instruction *I, MDNode *Scope) {
+  I->setMetadata(LLVMContext::MD_alias_scope, Scope);
+  I->setNoSanitizeMetadata();
+}
+
+void pq_allow_side_effects(Function *F) {
+  for (auto Kind : {Attribute::Memory, Attribute::Speculatable, Attribute::NoSync}) {
+    F->removeFnAttr(Kind);
+    for (User *U : F->users())
+      if (auto *Call = dyn_cast<CallBase>(U); Call && Call->getCalledOperand() == F)
+        Call->removeFnAttr(Kind);
+  }
+}
+
+void pq_set_only_inaccessible_memory(Function *F) { F->setOnlyAccessesInaccessibleMemory(); }
+
+bool pq_is_volatile_or_atomic(Instruction *I) { return I->isVolatile() || I->isAtomic(); }
+
+bool pq_is_must_tail_call(Instruction *I) {
+  return isa<CallInst>(I) && cast<CallInst>(I)->isMustTailCall();
+}
+
+void pq_run_first_and_last(PqHost *Host, Function *First, Function *Last) {
+  appendToGlobalCtors(Host->M, First, 0);
+  appendToGlobalDtors(Host->M, Last, 0);
+}
+
+void pq_retain(PqHost *Host, GlobalValue *Global) { appendToUsed(Host->M, Global); }
+
+Function *pq_create_function(PqHost *Host, FunctionType *Type, PqText Name) {
+  return Function::createWithDefaultAttr(Type, GlobalValue::InternalLinkage, 0, Name.str(),
+                                         &Host->M);
+}
+
+bool pq_targets_64_bit_elf(PqHost *Host) {
+  const Triple &Target = Host->M.getTargetTriple();
+  return Target.getArch() == Triple::UnknownArch ||
+         (Target.isOSBinFormatELF() && Target.isArch64Bit() && Target.isLittleEndian() &&
+          !Target.isGPU());
+}
+}

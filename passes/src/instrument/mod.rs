@@ -1,0 +1,75 @@
+//! `pp-instrument`: makes a module count its Ball-Larus paths and the paths that overlap them.
+
+mod body;
+mod calls;
+mod counters;
+mod function;
+mod module;
+mod places;
+mod refusal;
+mod register;
+mod schedule;
+
+use crate::flow::{Flow, Unit};
+use crate::llvm::{Function, Host, RemarkKind};
+use anyhow::{Result, ensure};
+use function::Prepared;
+use module::ModuleData;
+use pathqual_core::options::{InstrumentOptions, Pass};
+use pathqual_core::profile::Degree;
+use std::ffi::CStr;
+
+/// Named metadata. It survives in bitcode, and ThinLTO does not import it into other modules.
+const MARK: &CStr = c"pathqual.instrumented";
+
+/// Instruments for `generate`, where the optimizer wants whole pairs of paths unless told otherwise.
+pub fn run_in_pipeline(host: &Host, options: &InstrumentOptions) -> Result<bool> {
+    let overlap = options.overlap.or(Some(Degree::Full));
+    run(host, &InstrumentOptions { overlap, ..options.clone() })
+}
+
+pub fn run(host: &Host, options: &InstrumentOptions) -> Result<bool> {
+    let mut functions = host.functions();
+    functions.retain(|function| !function.is_available_externally());
+    if host.is_marked(MARK.to_str()?) {
+        if let Some(&first) = functions.first() {
+            let (name, message) = ("AlreadyInstrumented", "this module is instrumented already");
+            host.remark(
+                Pass::Instrument,
+                RemarkKind::Missed,
+                name,
+                Flow::read(first).anchor(),
+                message,
+            );
+        }
+        return Ok(false);
+    }
+    ensure!(host.targets_64_bit_elf(), "path profiling needs a little-endian 64-bit ELF target");
+    host.mark(MARK);
+    let prepared = prepare(host, functions, options)?;
+    if !prepared.is_empty() {
+        let mut data = ModuleData::new(host, &prepared, options);
+        prepared.iter().for_each(|function| function.instrument(&mut data));
+    }
+    Ok(true)
+}
+
+/// Plans every function before any is changed: the module's counters are one block of memory.
+fn prepare(
+    host: &Host,
+    functions: Vec<Function>,
+    options: &InstrumentOptions,
+) -> Result<Vec<Prepared>> {
+    let (unit, early) = (Unit::of(host), refusal::run_by_resolvers(host));
+    let mut prepared = Vec::new();
+    for function in functions {
+        let flow = Flow::read(function);
+        if let Some((name, reason)) = refusal::of(&flow, &early) {
+            let message = format!("'{}' is not instrumented: {reason}", function.name());
+            host.remark(Pass::Instrument, RemarkKind::Missed, name, flow.anchor(), &message);
+        } else {
+            prepared.push(Prepared::new(host, &unit, flow, options)?);
+        }
+    }
+    Ok(prepared)
+}

@@ -1,0 +1,129 @@
+//! The path register, and what is counted when a path ends.
+//!
+//! ```text
+//!   paths          count[r]                          r = start
+//!   pairs          count[previous, r]                previous = r;  r = start
+//!   packed pairs   count[r]                          r = (r << 32) + start
+//!   degree K       count[r]; count[previous, prefix] previous = r;  r = start;  forks = 0
+//! ```
+//!
+//! Packed pairs keep the previous path in the upper half of the register, which leaves a large
+//! function one more register for its own work. The prefix of degree K (Tallam, section 2.3) is
+//! the register as it was at the fork after the Kth.
+
+use super::counters::Counters;
+use super::module::ModuleData;
+use crate::llvm::{Comparison, Emitter, Value, Variable};
+use pathqual_core::instrument::Plan;
+use pathqual_core::profile::binary::layout::{Kind, Storage};
+
+struct Prefix {
+    counters: Counters,
+    degree: u64,
+    forks_passed: Variable,
+    first: Variable,
+}
+
+pub struct Register {
+    counters: Counters,
+    path: Variable,
+    /// The previous path's number plus one, or 0 before there is one; unless that is packed.
+    previous: Option<Variable>,
+    prefix: Option<Prefix>,
+}
+
+impl Register {
+    pub fn new(code: &mut Emitter, data: &ModuleData, plan: &Plan) -> Self {
+        let header = plan.counters;
+        let is_packed = header.storage == Storage::Table && header.packing > 0;
+        let has_previous =
+            (header.series.kind == Kind::Pairs && !is_packed) || plan.overlap.is_some();
+        Self {
+            counters: data.counters(header),
+            path: code.variable("path"),
+            previous: has_previous.then(|| code.variable("previous")),
+            prefix: plan.overlap.as_ref().map(|overlap| Prefix {
+                counters: data.counters(overlap.counters),
+                degree: overlap.degree.into(),
+                forks_passed: code.variable("forks"),
+                first: code.variable("prefix"),
+            }),
+        }
+    }
+
+    /// Whether what is counted depends on the previous path.
+    pub fn counts_pairs(&self) -> bool {
+        self.counters.header.series.kind == Kind::Pairs
+    }
+
+    fn is_packed(&self) -> bool {
+        self.counts_pairs() && self.previous.is_none()
+    }
+
+    /// Starts a path. `ended` is what [`Register::end`] gave for the previous one, or 0.
+    pub fn begin(&self, code: &Emitter, ended: Value, start: Value) {
+        let packed = self.is_packed().then(|| code.shift_left(ended, self.counters.header.packing));
+        code.set(self.path, packed.map_or(start, |previous| code.add(previous, start)));
+        if let Some(previous) = self.previous {
+            code.set(previous, ended);
+        }
+        if let Some(prefix) = &self.prefix {
+            code.set(prefix.forks_passed, code.constant(0));
+            code.set(prefix.first, code.constant(0));
+        }
+    }
+
+    pub fn advance(&self, code: &Emitter, increment: Value) {
+        if increment.as_integer() != Some(0) {
+            code.set(self.path, code.add(code.get(self.path), increment));
+        }
+    }
+
+    /// The register, completed by the `potential` of the vertex that it is at.
+    pub fn completed(&self, code: &Emitter, potential: u64) -> Value {
+        code.add_constant(code.get(self.path), potential)
+    }
+
+    /// The number of the path that a `completed` register stands for.
+    pub fn number(&self, code: &Emitter, completed: Value) -> Value {
+        let own = if self.is_packed() { u32::MAX.into() } else { u64::MAX };
+        code.add_constant(code.and(completed, code.constant(own)), u64::MAX)
+    }
+
+    /// Notes a fork at which the prefix may end.
+    pub fn pass_fork(&self, code: &Emitter, potential: u64) {
+        let Some(prefix) = &self.prefix else { return };
+        let passed = code.get(prefix.forks_passed);
+        let ends = code.compare(Comparison::LLVMIntEQ, passed, code.constant(prefix.degree));
+        let here = self.completed(code, potential);
+        code.set(prefix.first, code.select(ends, here, code.get(prefix.first)));
+        code.set(prefix.forks_passed, code.add_constant(passed, 1));
+    }
+
+    /// Counts the path that `increment` completes, and returns the completed register.
+    pub fn end(
+        &self,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        increment: Value,
+        times: Value,
+    ) -> Value {
+        let ended = code.add(code.get(self.path), increment);
+        let previous = self.previous.map(|previous| code.get(previous));
+        match previous.filter(|_| self.counts_pairs()) {
+            Some(previous) => self.counters.count_pair(code, data, [ended, previous], times),
+            None => self.counters.count(code, data, &[ended], times),
+        }
+        if let (Some(prefix), Some(previous)) = (&self.prefix, previous) {
+            let after = code.position();
+            let overlaps = code.when_above(previous, 0);
+            code.before(overlaps);
+            let passed = code.get(prefix.forks_passed);
+            let is_cut = code.compare(Comparison::LLVMIntUGT, passed, code.constant(prefix.degree));
+            let first = code.select(is_cut, code.get(prefix.first), ended);
+            prefix.counters.count_pair(code, data, [first, previous], times);
+            code.before(after);
+        }
+        ended
+    }
+}

@@ -1,0 +1,25 @@
+//! Counts the paths that came over calls and returns (Tallam, section 3.3).
+
+use super::layout::interface::{Arrival, first_of_prefix};
+use core::slice::from_raw_parts;
+
+/// Counts the `count` arrivals of the path that has just ended with the number `path`.
+///
+/// # Safety
+/// The arrivals and their landings are as the plugin makes them.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __pathqual_cross_v1(arrivals: *const Arrival, count: usize, path: u64) {
+    // SAFETY: the caller's promise.
+    for &Arrival { landing, reached, key } in unsafe { from_raw_parts(arrivals, count) } {
+        // SAFETY: the caller's promise.
+        let (landing, table, forks) = unsafe {
+            let landing = &*landing;
+            (landing, &*landing.table, from_raw_parts(landing.forks, landing.fork_words))
+        };
+        let first = match landing.degree {
+            u64::MAX => path - reached,
+            degree => first_of_prefix(forks, landing.first_fork, degree, path - reached),
+        };
+        table.count([first + 1, key[0], key[1], key[2]], 1);
+    }
+}

@@ -1,0 +1,233 @@
+//! The hash tables of functions with too many paths for an array.
+//!
+//! A table is a chain of *generations*, each a record of the profile format with open addressing.
+//! Only the newest is searched. Nothing is ever moved or evicted, so a thread or signal handler
+//! that still holds an old slot counts in the right place, and equal keys add up when the profile
+//! is written. A new generation starts empty, which lets the hottest keys come first and take
+//! their home slots, the only ones that instrumented code finds without a call.
+
+use super::layout::interface::{Table, home};
+use super::layout::{BUSY, RECORD_HEADER_WORDS, Record, RecordHeader, TABLE_STATE_WORDS, Word};
+use super::memory;
+use core::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use core::sync::atomic::{AtomicU32, AtomicU64};
+
+/// Most functions run only a few of their paths.
+const FIRST_SLOTS: usize = 64;
+
+/// A generation is full at one key in this many slots; about one key in eight is then displaced.
+const SLOTS_PER_KEY: usize = 4;
+
+/// A generation is renewed after this many searches for displaced keys per slot: by then they
+/// have cost more than filling a new one does.
+const PATIENCE_PER_SLOT: u64 = 4;
+
+/// Displaced keys make a table grow up to this many slots per key, and this many in all. Beyond
+/// that, cache misses would cost more than the searches.
+const MAX_SLOTS_PER_KEY: usize = 32;
+const MAX_SPARSE_SLOTS: usize = 1 << 16;
+
+/// Bounds the time of one count once memory has run out and the table fills up.
+const MAX_PROBES: usize = 64;
+
+/// The slots follow.
+#[repr(C)]
+pub struct Generation {
+    header: [AtomicU64; RECORD_HEADER_WORDS],
+    older: *const Generation,
+    multiplier: u64,
+    /// How many more searches for displaced keys it takes before being renewed.
+    patience: AtomicU64,
+    pub used: AtomicU32,
+    /// How many generations of this size came before it. Each has twice the patience of the last.
+    renewals: u8,
+    pub live: bool,
+}
+
+const _: () = assert!(size_of::<Generation>() == 8 * (RECORD_HEADER_WORDS + TABLE_STATE_WORDS));
+
+impl Generation {
+    fn body(&self) -> &[AtomicU64] {
+        let words = (self.header[0].load(Relaxed) >> 32) as usize;
+        let start = core::ptr::with_exposed_provenance::<AtomicU64>((&raw const *self).addr());
+        // SAFETY: `Table::renew` allocated that many words after the header, for good.
+        unsafe { core::slice::from_raw_parts(start.add(RECORD_HEADER_WORDS), words) }
+    }
+
+    pub fn slots(&self) -> &[AtomicU64] {
+        &self.body()[TABLE_STATE_WORDS..]
+    }
+
+    pub fn record(&self) -> Option<Record<'_, AtomicU64>> {
+        let header = RecordHeader::decode(self.header.each_ref().map(Word::get))?;
+        Some(Record { header, body: self.body() })
+    }
+
+    /// Counts `key`, unless there is no room near its home.
+    fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> Option<Search> {
+        let (slots, stride) = (self.slots(), stride(WORDS));
+        let last = slots.len() - stride;
+        let start = home(&key, self.multiplier, 8 * last as u64) as usize / 8;
+        for probe in 0..MAX_PROBES {
+            let slot = &slots[(start + probe * stride) & last..][..=WORDS];
+            let search = if slot.iter().zip(key).all(|(stored, word)| stored.get() == word) {
+                Search::Found
+            } else if slot[0].get() == 0
+                && slot[0].compare_exchange(0, BUSY, AcqRel, Relaxed).is_ok()
+            {
+                fill(slot, key);
+                Search::Inserted
+            } else {
+                continue;
+            };
+            slot[WORDS].fetch_add(times, Release);
+            return Some(search);
+        }
+        None
+    }
+
+    /// How many slots the next generation should have, if it is time for one.
+    fn successor_slots(&self, search: Search, slots: usize) -> Option<usize> {
+        if search == Search::Inserted {
+            let used = self.used.fetch_add(1, Relaxed) as usize;
+            return (used * SLOTS_PER_KEY >= slots).then_some(4 * slots);
+        }
+        let patience = self.patience.load(Relaxed);
+        self.patience.store(patience.wrapping_sub(1), Relaxed);
+        if patience != 0 || !memory::is_plentiful() {
+            return None;
+        }
+        let sparsest = MAX_SLOTS_PER_KEY * self.used.load(Relaxed) as usize;
+        Some(if slots < sparsest.min(MAX_SPARSE_SLOTS) { 2 * slots } else { slots })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Search {
+    Found,
+    Inserted,
+}
+
+/// How many words a slot has.
+pub const fn stride(key_words: usize) -> usize {
+    (key_words + 1).next_power_of_two()
+}
+
+/// Writes `key` into a slot that is ours. Its first word, which others look at, comes last.
+pub fn fill<const WORDS: usize>(slot: &[AtomicU64], key: [u64; WORDS]) {
+    slot.iter().zip(key).rev().for_each(|(stored, word)| stored.store(word, Release));
+}
+
+/// An odd number that looks random, and another for each generation.
+fn next_multiplier(last: u64) -> u64 {
+    let product = (last ^ 0x9e37_79b9_7f4a_7c15).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    product ^ product >> 31 | 1
+}
+
+impl Table {
+    pub fn newest(&self) -> Option<&Generation> {
+        // SAFETY: the pointer is null or from `renew`, and generations are never freed.
+        unsafe { self.newest.load(Acquire).cast::<Generation>().as_ref() }
+    }
+
+    pub fn generations(&self) -> impl Iterator<Item = &Generation> {
+        // SAFETY: as in `newest`.
+        core::iter::successors(self.newest(), |newer| unsafe { newer.older.as_ref() })
+    }
+
+    /// Puts an empty generation with `words` of slots after `older`, unless someone else has been
+    /// quicker. Fails if there is no memory.
+    #[cold]
+    pub fn renew(&self, older: Option<&Generation>, words: usize) -> Option<()> {
+        let header = RecordHeader::decode(self.header)?;
+        let body_words = TABLE_STATE_WORDS + words;
+        let memory = memory::allocate(self.image(), RECORD_HEADER_WORDS + body_words)?;
+        let same_size = older.filter(|older| older.slots().len() == words);
+        let renewals = same_size.map_or(0, |older| (older.renewals + 1).min(32));
+        let older_pointer = older.map_or(core::ptr::null(), core::ptr::from_ref);
+        let new = memory.start.cast::<Generation>();
+        new.expose_provenance();
+        let encoded = RecordHeader { body_words, ..header }.encode();
+        // SAFETY: the memory is zeroed, aligned, large enough and ours alone. The header comes
+        // first, so that a reader of a live file can skip the rest.
+        unsafe {
+            for at in [0, 1, 3, 2] {
+                (*new).header[at].swap(encoded[at], AcqRel);
+            }
+            (*new).older = older_pointer;
+            (*new).multiplier = next_multiplier(older.map_or(0, |older| older.multiplier));
+            (*new).patience =
+                ((PATIENCE_PER_SLOT * (words / header.stride()) as u64) << renewals).into();
+            ((*new).renewals, (*new).live) = (renewals, memory.live);
+        }
+        let _ = self.newest.compare_exchange(
+            older_pointer.cast_mut().cast(),
+            new.cast(),
+            AcqRel,
+            Relaxed,
+        );
+        Some(())
+    }
+
+    /// Lets instrumented code see the newest generation. Tables only grow, so an old mask is safe
+    /// with new slots; a second publisher could break that order, and leaves it to the first.
+    #[cold]
+    fn publish(&self, stride: usize) {
+        if self.publishing.swap(true, Acquire) {
+            return;
+        }
+        if let Some(newest) = self.newest() {
+            self.slots.store(newest.slots().as_ptr().cast_mut(), Release);
+            self.mask.store(8 * (newest.slots().len() - stride) as u64, Release);
+            self.multiplier.store(newest.multiplier, Release);
+        }
+        self.publishing.store(false, Release);
+    }
+
+    /// Counts `key`, whose first word is neither 0 nor [`BUSY`].
+    pub fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) {
+        let stride = stride(WORDS);
+        loop {
+            let newest = self.newest();
+            let slots = newest.map_or(0, |newest| newest.slots().len() / stride);
+            if let Some((newest, search)) = newest.and_then(|n| Some((n, n.count(key, times)?))) {
+                if let Some(slots) = newest.successor_slots(search, slots) {
+                    self.renew(Some(newest), slots * stride);
+                    self.publish(stride);
+                } else if self.multiplier.load(Relaxed) != newest.multiplier {
+                    self.publish(stride);
+                }
+                return;
+            }
+            if self.renew(newest, (2 * slots).max(FIRST_SLOTS) * stride).is_none() {
+                return self.image().drop_counts(times);
+            }
+        }
+    }
+
+    /// Empties the table of a new child, which has one thread.
+    pub fn forget(&self) {
+        static EMPTY: [AtomicU64; stride(super::layout::KEY_WORDS)] =
+            [const { AtomicU64::new(0) }; _];
+        if self.newest().is_some() {
+            self.mask.store(0, Relaxed);
+            self.multiplier.store(0, Relaxed);
+            self.slots.store(EMPTY.as_ptr().cast_mut(), Relaxed);
+            self.newest.store(core::ptr::null_mut(), Relaxed);
+            self.publishing.store(false, Relaxed);
+            self.trace_cut.store(false, Relaxed);
+        }
+    }
+}
+
+/// Counts a key of one word that is not in its home slot.
+#[unsafe(no_mangle)]
+extern "C" fn __pathqual_count_one_v1(table: &Table, key: u64, times: u64) {
+    table.count([key], times);
+}
+
+/// Counts a key of two words that is not in its home slot.
+#[unsafe(no_mangle)]
+extern "C" fn __pathqual_count_two_v1(table: &Table, first: u64, second: u64, times: u64) {
+    table.count([first, second], times);
+}

@@ -1,0 +1,105 @@
+//! What instrumented code and the runtime agree on. The names of the runtime's entry points end
+//! in `_v1`, so objects and a runtime that disagree do not link.
+
+use super::RECORD_HEADER_WORDS;
+use core::ffi::c_char;
+use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
+
+/// A translation unit's profiling data. The linker gathers these in one section.
+#[repr(C)]
+pub struct Module {
+    /// Where profiles go; empty for the starting folder.
+    pub folder: *const c_char,
+    /// A record for each instrumented function.
+    pub descriptions: *const u64,
+    pub description_words: usize,
+    /// Whole pages, so that a file can be mapped over them. They hold the arrays in turn, each
+    /// after room for its header. The first array counts what was dropped.
+    pub counters: *const AtomicU64,
+    pub counter_words: usize,
+    pub array_headers: *const [u64; RECORD_HEADER_WORDS],
+    pub array_count: usize,
+    pub tables: *const Table,
+    pub table_count: usize,
+    /// Whether the counters are a mapping of the profile.
+    pub mapped: AtomicBool,
+}
+
+/// An executable or a shared library. All but its modules start as zeros.
+#[repr(C)]
+pub struct Image {
+    pub modules: *const Module,
+    pub modules_end: *const Module,
+    pub next: AtomicPtr<Image>,
+    /// Where the slots of its tables come from.
+    pub extent: AtomicPtr<()>,
+    /// The inode of the file that it counts in, or 0.
+    pub live_file: AtomicU64,
+    pub registered: AtomicBool,
+}
+
+/// A hash table of counts. Instrumented code looks at the [`home`] slot of a key itself, reading
+/// `mask` before `slots`, and calls the runtime if the key is not there.
+#[repr(C)]
+pub struct Table {
+    /// At first, one empty slot that all tables share.
+    pub slots: AtomicPtr<AtomicU64>,
+    pub image: *const Image,
+    /// The header of its records.
+    pub header: [u64; RECORD_HEADER_WORDS],
+    /// The offset of the last slot in bytes. This and the rest start as zeros.
+    pub mask: AtomicU64,
+    pub multiplier: AtomicU64,
+    pub newest: AtomicPtr<()>,
+    pub publishing: AtomicBool,
+    pub trace_cut: AtomicBool,
+}
+
+/// Folds the words of a key into one. It fits the immediate operand of a multiplication.
+pub const KEY_FOLD: u64 = 0x61c8_8647;
+
+/// The offset in bytes of the slot where the search for `key` begins. The best bits of a product
+/// are its highest; swapping bytes brings them down without a shift that depends on the size.
+pub fn home(key: &[u64], multiplier: u64, mask: u64) -> u64 {
+    let folded =
+        key.iter().rfold(0, |sum: u64, &word| sum.wrapping_mul(KEY_FOLD).wrapping_add(word));
+    folded.wrapping_mul(multiplier).swap_bytes() & mask
+}
+
+/// Where a path that came over a call or a return goes on: at a function's entry or after a call.
+#[repr(C)]
+pub struct Landing {
+    pub table: *const Table,
+    /// The function's forks, as [`first_of_prefix`] takes them.
+    pub forks: *const u64,
+    pub fork_words: usize,
+    pub first_fork: usize,
+    pub degree: u64,
+}
+
+/// A path that came over a call or a return, and waits for the function's own path to end.
+#[repr(C)]
+pub struct Arrival {
+    pub landing: *const Landing,
+    /// The number of the first path that gets to the landing the way this one did.
+    pub reached: u64,
+    /// The words of the key after the first.
+    pub key: [u64; 3],
+}
+
+/// The first of the ways on from `fork` that take the same `degree` forks as `way` does.
+///
+/// A fork is a place in `forks`, which holds its number of edges and then, for each, its value and
+/// the fork that it leads to. 0 stands for the end of the path.
+pub fn first_of_prefix(forks: &[u64], mut fork: usize, degree: u64, way: u64) -> u64 {
+    let mut rest = way;
+    for _ in 0..degree {
+        if fork == 0 {
+            return way;
+        }
+        let edges = &forks[fork + 1..].as_chunks().0[..forks[fork] as usize];
+        let [value, next] = edges[edges.partition_point(|&[value, _]| value <= rest) - 1];
+        (rest, fork) = (rest - value, next as usize);
+    }
+    way - rest
+}
