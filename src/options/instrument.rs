@@ -15,7 +15,8 @@ pub struct InstrumentOptions {
     pub trace: bool,
 }
 
-fn degree(text: &str) -> Result<Degree, String> {
+/// Reads `K|full`, or says what was expected.
+pub fn degree(text: &str) -> Result<Degree, String> {
     match text {
         "full" => Ok(Degree::Full),
         _ => text.parse().map(Degree::Forks).map_err(|_| "a whole number or 'full'".to_owned()),

@@ -7,6 +7,7 @@ mod merge;
 mod model;
 #[cfg(test)]
 pub(crate) mod random;
+mod replay;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -17,4 +18,5 @@ pub use load::ProfileFiles;
 pub use merge::Conflict;
 pub(crate) use merge::add_count;
 pub use model::*;
+pub use replay::{Replayed, replay};
 pub use walk::Walk;

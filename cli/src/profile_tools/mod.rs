@@ -6,6 +6,7 @@ mod merge;
 pub mod names;
 mod overlap;
 mod ranking;
+mod replay;
 mod report;
 mod show;
 
@@ -19,6 +20,8 @@ pub enum ProfileCommand {
     Overlap(overlap::Overlap),
     /// Write an HTML page with the hot paths and what the optimizer made of them
     Report(report::Report),
+    /// Check the counts of a profile against its traces
+    Replay(replay::Replay),
 }
 
 impl ProfileCommand {
@@ -28,6 +31,7 @@ impl ProfileCommand {
             Self::Show(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Overlap(command) => command.run(),
+            Self::Replay(command) => command.run(),
         }
     }
 }
