@@ -23,7 +23,8 @@ impl Doctor {
     pub fn run(self) -> Result<()> {
         let mut report = Report::default();
         let clang = toolchain::clang();
-        report.require("clang", clang.as_ref().map(describe).map_err(|error| anyhow!("{error:#}")));
+        report
+            .require("clang", clang.as_deref().map(describe).map_err(|error| anyhow!("{error:#}")));
         report.require("plugin", installation::plugin().map(shown));
         report.require("runtime", installation::runtime().map(shown));
         report.require("headers", installation::include_dir().map(shown));
@@ -69,7 +70,7 @@ fn shown(path: PathBuf) -> String {
     path.display().to_string()
 }
 
-fn describe(clang: &PathBuf) -> String {
+fn describe(clang: &Path) -> String {
     format!("{}, version {}", clang.display(), toolchain::clang_version(clang).unwrap_or_default())
 }
 
