@@ -39,8 +39,9 @@ fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsStri
     let mut ambient = request.extract(environment::ambient_flags()?)?;
     let arguments = request.extract(arguments)?;
     if job.is_probe() {
-        // Its `main` differs from the profiles', and the warning would change the probe's answer.
-        request.options.retain(|(name, _)| name != "profile");
+        // Its run is no training. Its `main` differs from the profiles', and the warning about that
+        // would change the probe's answer.
+        request.options.retain(|(name, _)| name != "generate" && name != "profile");
         ambient.retain(|flag| !flag.as_bytes().starts_with(b"-fprofile-use"));
     } else {
         let (units, optimized) = (job.compiled_units(), job.optimizes);
