@@ -135,7 +135,13 @@ mod tests {
         let columns = columns::select(&["pathqual", "pgo", "weights"], &[], None).unwrap();
         let cell = |(column, checksum): (_, &str)| {
             let checksum = checksum.into();
-            let build = Build { units: Vec::new(), text_bytes: 0, runs: Vec::new(), checksum };
+            let build = Build {
+                units: Vec::new(),
+                text_bytes: 0,
+                runs: Vec::new(),
+                checksum,
+                precision: None,
+            };
             Cell { program, column, build: Ok(build), samples: Samples::new() }
         };
         let mut row: Vec<_> = columns.iter().zip(["bad", "good", "good"]).map(cell).collect();

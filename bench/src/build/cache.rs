@@ -81,7 +81,7 @@ impl Cache {
                 record_outcome(&folder, usage)?
             }
         };
-        if first_sight {
+        if first_sight && !step.is_quiet {
             eprint!("{}", String::from_utf8_lossy(&fs::read(folder.join("stderr"))?));
         }
         Ok(outcome)

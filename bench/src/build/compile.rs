@@ -129,6 +129,8 @@ impl Builder {
             }
         };
         step.args(["-O2", "-ffunction-sections", "-DNDEBUG"]).args(program.flags);
+        // What gcc thinks of other people's code would bury pathqual's remarks.
+        step.is_quiet = is_gcc;
         if !is_gcc {
             step.args(program.clang_flags);
         }

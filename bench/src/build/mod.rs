@@ -4,6 +4,7 @@ mod artifact;
 pub mod cache;
 mod compile;
 mod elf;
+pub mod flow;
 pub mod step;
 pub mod tools;
 mod train;
@@ -13,6 +14,7 @@ use anyhow::{Context, Result, ensure};
 use self::artifact::Artifact;
 use self::cache::{Cache, Outcome};
 use self::compile::{Paths, Pgo, Settings, Unit};
+use self::flow::Precision;
 use self::step::Step;
 use self::tools::{Packages, Product, Tools};
 use crate::columns::{Column, Recipe};
@@ -38,6 +40,8 @@ pub struct Build {
     pub runs: Vec<Step>,
     /// What the reference run prints.
     pub checksum: String,
+    /// Of the reference run, if the build has path counters.
+    pub precision: Option<Precision>,
 }
 
 impl Builder {
@@ -56,9 +60,12 @@ impl Builder {
         }
         let sizes = units.iter().map(|unit| elf::text_bytes(&unit.object));
         let text_bytes = sizes.sum::<Result<u64>>()?;
-        let checksum = self.run(&runs[0])?.file("stdout")?.text()?;
+        let reference = self.run(&runs[0])?;
+        let checksum = reference.file("stdout")?.text()?;
         ensure!(!checksum.trim().is_empty(), "the program printed no checksum");
-        Ok(Build { units, text_bytes, runs, checksum })
+        let counts_paths = matches!(settings.paths, Paths::Generate);
+        let precision = counts_paths.then(|| self.precision(program, &reference)).transpose()?;
+        Ok(Build { units, text_bytes, runs, checksum, precision })
     }
 
     /// The settings of the last round of compilation, with the profiles that it needs.

@@ -37,7 +37,9 @@ impl From<&Artifact> for Tool {
 
 #[derive(Clone)]
 pub struct Step {
-    pub label: String,
+    label: String,
+    /// Whether the command's warnings are kept off the screen.
+    pub is_quiet: bool,
     tool: PathBuf,
     arguments: Vec<String>,
     environment: Vec<(&'static str, String)>,
@@ -50,6 +52,7 @@ impl Step {
     pub fn new(label: String, tool: &Tool) -> Self {
         Self {
             label,
+            is_quiet: false,
             tool: tool.path.clone(),
             arguments: Vec::new(),
             environment: Vec::new(),

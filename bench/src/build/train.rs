@@ -15,7 +15,7 @@ use crate::{bench_folder, grammar};
 const RUN_CPU_LIMIT: u64 = 120;
 
 const RAW_EDGE_PROFILE: &str = "run.profraw";
-const RAW_PATH_PROFILE: &str = "run.pathprof";
+pub(super) const RAW_PATH_PROFILE: &str = "run.pathprof";
 
 impl Builder {
     /// A run of `executable` that leaves any profile in the run's own folder.

@@ -164,7 +164,7 @@ pub const PROGRAMS: &[Program] = &[
             files: "quickjs.c cutils.c libbf.c libregexp.c libunicode.c",
             headers: "quickjs",
         }),
-        own_files: &["drivers/quickjs.c"],
+        own_files: &["drivers/quickjs_host.c"],
         flags: &["-D_GNU_SOURCE", "-Wno-implicit-const-int-float-conversion"],
         witness: "JS_CallInternal",
         training: Workload { arguments: "2", files: "tools.js source.c settings.json" },

@@ -48,7 +48,7 @@ pub struct Program {
     pub name: &'static str,
     pub suite: Suite,
     pub library: Option<Library>,
-    /// Our sources. The last is the driver.
+    /// Our sources, named unlike any of the library's. The last is the driver.
     pub own_files: &'static [&'static str],
     /// The headers of ours that they include.
     pub headers: &'static [&'static str],

@@ -11,6 +11,7 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 
 use crate::build::Builder;
+use crate::build::flow::Precision;
 use crate::build::tools::CLANG;
 use crate::columns::Column;
 use crate::measure::statistics::{Ratio, Samples};
@@ -58,6 +59,7 @@ struct Figures {
     samples: Samples,
     /// The samples over those of the column's baseline.
     ratio: Option<Ratio>,
+    precision: Option<Precision>,
 }
 
 impl Row {
@@ -92,6 +94,7 @@ impl Figures {
             compile_seconds: build.units.iter().map(|unit| unit.usage.cpu_seconds).sum(),
             driver_compile: build.units.last()?.usage,
             samples: cell.samples.clone(),
+            precision: build.precision,
             ratio: baseline.and_then(|baseline| Ratio::paired(&cell.samples, &baseline.samples)),
         })
     }

@@ -30,6 +30,16 @@ pub fn main(report: &Report) -> String {
     tables.push(ratios(report, report.quantity(), BEST_CLANG, &ours, run));
     tables.extend(over_baselines(".text", text));
     tables.extend(over_baselines("Compile time", compile));
+    tables.extend([
+        absolute(report, "Flow error across back edges", |it| it.precision?.flow.loops.error()),
+        absolute(report, "Flow error across back edges, calls and returns", |figures| {
+            let flow = figures.precision?.flow;
+            flow.calls.error().and(flow.total.error())
+        }),
+        absolute(report, "Dropped counts", |figures| {
+            Some(figures.precision?.dropped).filter(|&count| count > 0).map(|it| it.to_string())
+        }),
+    ]);
     tables.push(scaling(report, "CPU seconds", 2, |figures| figures.driver_compile.cpu_seconds));
     tables.push(scaling(report, "peak MiB", 0, |it| it.driver_compile.peak_kib as f64 / 1024.0));
     tables.iter().map(Table::to_string).collect()
@@ -168,6 +178,7 @@ mod tests {
             driver_compile: Usage { cpu_seconds: 1.0, peak_kib: 1 },
             samples: vec![vec![seconds]],
             ratio: None,
+            precision: None,
         };
         Row { name, suite, cells: seconds.iter().map(figures).collect(), failed: Vec::new() }
     }
