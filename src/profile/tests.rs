@@ -114,7 +114,7 @@ fn text_reads_alike_however_it_was_saved() {
         assert_eq!(read(variant).unwrap(), read(VERSION_1).unwrap());
     }
     assert_eq!(
-        read(b"pathqual profile 1\r\nfunction caf\xe9\r\n").unwrap_err(),
+        read(b"\r\n# caf\xe9\r\npathqual profile 1\r\n").unwrap_err(),
         "line 2: this is neither UTF-8 nor UTF-16; save the file as UTF-8"
     );
 }

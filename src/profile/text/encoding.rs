@@ -2,34 +2,32 @@
 
 use super::TextError;
 
-/// The text in `bytes` up to the first fault in its encoding, and whether that is all of it.
-pub(super) fn decode_start(bytes: &[u8]) -> (String, bool) {
+/// The text in `bytes`, with U+FFFD for each fault in its encoding, and whether it has none.
+pub(super) fn decode_lossy(bytes: &[u8]) -> (String, bool) {
     // Without a mark, UTF-16 shows in the zero half of its first character.
-    let (text, complete) = match bytes {
+    let (text, valid) = match bytes {
         [0xff, 0xfe, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => {
-            let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-            (valid.to_owned(), valid.len() == bytes.len())
-        }
+        _ => (String::from_utf8_lossy(bytes).into_owned(), str::from_utf8(bytes).is_ok()),
     };
-    (text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"), complete)
+    (text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"), valid)
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
-    let units = bytes.as_chunks().0.iter().copied().map(unit);
-    let text: String = char::decode_utf16(units).map_while(Result::ok).collect();
-    let complete = 2 * text.encode_utf16().count() == bytes.len();
-    (text, complete)
+    let (pairs, odd) = bytes.as_chunks();
+    let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+    (String::from_utf16_lossy(&units), odd.is_empty() && String::from_utf16(&units).is_ok())
 }
 
 /// The text in `bytes`, with `\n` between its lines. Legacy code pages are refused, not guessed.
 pub fn decode(bytes: &[u8]) -> Result<String, TextError> {
-    match decode_start(bytes) {
-        (text, true) => Ok(text),
-        (start, false) => Err(TextError {
-            line: start.split('\n').count(),
-            message: "this is neither UTF-8 nor UTF-16; save the file as UTF-8".to_owned(),
-        }),
+    let (text, valid) = decode_lossy(bytes);
+    if valid {
+        return Ok(text);
     }
+    let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
+    Err(TextError {
+        line: before.split('\n').count(),
+        message: "this is neither UTF-8 nor UTF-16; save the file as UTF-8".to_owned(),
+    })
 }

@@ -18,7 +18,7 @@ type Functions<'a> = BTreeMap<FunctionKey, Function<'a>>;
 
 /// Whether `bytes` begin like a text profile of any version.
 pub fn has_header(bytes: &[u8]) -> bool {
-    let (text, _) = encoding::decode_start(&bytes[..bytes.len().min(MAX_HEADER_OFFSET)]);
+    let (text, _) = encoding::decode_lossy(&bytes[..bytes.len().min(MAX_HEADER_OFFSET)]);
     lines(&text).next().is_some_and(|mut line| line.take("pathqual") && line.take("profile"))
 }
 
