@@ -2,6 +2,8 @@
 //! `*.decisions.json` file for each translation unit, holding a list of [`Decision`]s.
 
 use serde::{Deserialize, Serialize};
+use std::io;
+use std::path::Path;
 
 /// How the names of the files end.
 pub const FILE_SUFFIX: &str = ".decisions.json";
@@ -29,4 +31,15 @@ pub struct CopiedVertex {
     pub count: u64,
     /// What is known here and was not in the original.
     pub facts: Vec<String>,
+}
+
+/// Writes the `records` of the translation unit `unit` into `folder`, in a file ending in `suffix`.
+pub fn save(folder: &Path, unit: &str, suffix: &str, records: &[impl Serialize]) -> io::Result<()> {
+    // A symbol can be longer than a file's name may be, and may hold any character.
+    let stem: String = unit.chars().take_while(|&c| c != ':').take(40).collect();
+    let file =
+        folder.join(format!("{stem}-{:016x}{suffix}", xxhash_rust::xxh3::xxh3_64(unit.as_bytes())));
+    std::fs::create_dir_all(folder)
+        .and_then(|()| std::fs::write(&file, serde_json::to_vec(records)?))
+        .map_err(|error| io::Error::other(format!("cannot write {}: {error}", file.display())))
 }

@@ -12,6 +12,8 @@ pub mod instrument;
 
 pub mod numbering;
 
+pub mod optimize;
+
 pub mod options;
 
 pub mod probability;

@@ -132,6 +132,15 @@ impl FlowGraph {
         xxhash_rust::xxh3::xxh3_64(&bytes)
     }
 
+    /// The vertices that can run more than once in a call.
+    pub fn vertices_in_cycles(&self) -> EntitySet<Vertex> {
+        let components = petgraph::algo::kosaraju_scc(&self.to_petgraph()).into_iter();
+        let larger = components.filter(|component| component.len() > 1).flatten();
+        let self_loops =
+            self.vertices().filter(|&vertex| self.successors(vertex).any(|next| next == vertex));
+        set_of(larger.map(|node| Vertex::new(node.index())).chain(self_loops))
+    }
+
     /// The same graph for petgraph's algorithms, with the same vertex and edge numbers.
     pub fn to_petgraph(&self) -> petgraph::graph::DiGraph<(), ()> {
         let mut graph = petgraph::Graph::with_capacity(self.vertex_count(), self.edge_count());

@@ -1,0 +1,25 @@
+//! What a simplification saves, in cycles of a wide out-of-order processor.
+//!
+//! Such a processor retires several simple instructions a cycle and hides cached loads, so
+//! counting constants, as the papers do, ranks the wrong things first. What counts is what stalls
+//! it: long operations, indirect jumps and mispredictions.
+
+/// The average instruction, which turns a profile's instruction counts into run time.
+pub const INSTRUCTION: f64 = 0.4;
+pub const SIMPLE: f32 = 0.25;
+pub const LOAD: f32 = 0.5;
+pub const MULTIPLY: f32 = 1.0;
+pub const DIVIDE: f32 = 12.0;
+/// A division by a constant becomes a multiplication and shifts.
+pub const CONSTANT_DIVISOR: f32 = 8.0;
+/// A direct call needs no load of its target and no prediction of it.
+pub const CONSTANT_CALLEE: f32 = 3.0;
+/// A short copy, fill or comparison of known length is a few moves instead of a library call.
+pub const CONSTANT_LENGTH: f32 = 6.0;
+/// A well-predicted conditional branch.
+pub const BRANCH: f32 = 0.5;
+/// A range check, a table load and an indirect jump.
+pub const DISPATCH: f32 = 3.0;
+/// Keeping a value instead of computing it again ties up a register.
+pub const REGISTER: f32 = 0.25;
+pub const MISPREDICTION: f64 = 15.0;

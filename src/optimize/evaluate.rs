@@ -1,0 +1,135 @@
+//! What a product graph is worth: its facts, counts, wins and size.
+
+use super::body::Body;
+use super::facts::{Analysis, Fact, Win};
+use super::frequency::{Counts, Executed, Predictability};
+use super::product::Product;
+use super::solver::{Problem, Solution, solve};
+use super::{Price, Request, stages};
+use crate::graph::{Loops, Vertex};
+use crate::options::OptimizeOptions;
+use cranelift_entity::SecondaryMap;
+
+/// Without `growth=`, a function may double, or grow by [`SMALL_GROWTH`] if that is more. The
+/// price of an instruction is what usually stops copying; this only bounds the compile time.
+const DEFAULT_GROWTH: f64 = 100.0;
+const SMALL_GROWTH: f64 = 300.0;
+/// The same with `force`, where nothing else stops it.
+const FORCED_GROWTH: f64 = 5000.0;
+
+/// What every stage needs to know of the function.
+pub struct Context<'a> {
+    pub request: &'a Request<'a>,
+    pub body: &'a Body,
+    pub executed: &'a Executed,
+    pub options: &'a OptimizeOptions,
+    pub analysis: Analysis<'a>,
+    pub predictability: Predictability,
+    pub loops: Loops,
+    pub price: Price,
+}
+
+/// A product, solved and counted.
+pub struct Evaluated {
+    pub product: Product,
+    pub solution: Solution<Vec<Fact>>,
+    pub counts: Counts,
+    pub wins: SecondaryMap<Vertex, Vec<Win>>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(request: &'a Request<'a>, predictability: Predictability) -> Self {
+        let Request { body, oracle, executed, options, .. } = *request;
+        let mut analysis = Analysis::new(body, oracle);
+        analysis.greedy = options.force;
+        analysis.telling_cases = stages::telling_cases(request);
+        let price = if options.force { Price::default() } else { request.price };
+        let loops = Loops::new(&body.graph);
+        Self { request, body, executed, options, analysis, predictability, loops, price }
+    }
+
+    /// How many instructions all stages together may add.
+    pub fn budget(&self) -> f64 {
+        let of_size = |percent: f64| f64::from(self.body.size()) * percent / 100.0;
+        match self.options.growth {
+            Some(percent) => of_size(percent.into()),
+            None if self.options.force => of_size(DEFAULT_GROWTH).max(FORCED_GROWTH),
+            None => of_size(DEFAULT_GROWTH).max(SMALL_GROWTH),
+        }
+    }
+
+    pub fn evaluate(&self, product: Product) -> Evaluated {
+        let solution = solve(&self.analysis, &product, &self.body.graph, |_| true);
+        let counts =
+            self.executed.translate(&self.body.graph, &product, Some(&solution.executable));
+        self.with_wins(product, solution, counts)
+    }
+
+    /// Like [`Context::evaluate`], but as if the edges that never ran were not there. That is much
+    /// quicker on a hot path graph, and enough to find what is worth keeping apart.
+    pub fn explore(&self, product: Product) -> Evaluated {
+        let graph = &self.body.graph;
+        let counts = self.executed.translate(graph, &product, None);
+        let solution = solve(&self.analysis, &product, graph, |edge| counts.edges[edge] > 0.0);
+        // Where the order of paths was guessed, the facts rule some guesses out.
+        let counts = self.executed.translate(graph, &product, Some(&solution.executable));
+        self.with_wins(product, solution, counts)
+    }
+
+    fn with_wins(
+        &self,
+        product: Product,
+        solution: Solution<Vec<Fact>>,
+        counts: Counts,
+    ) -> Evaluated {
+        let mut wins = SecondaryMap::new();
+        for (vertex, state) in solution.states.iter() {
+            if let Some(state) = state {
+                wins[vertex] = self.analysis.through_vertex(product.origin[vertex], state).wins;
+            }
+        }
+        Evaluated { product, solution, counts, wins }
+    }
+
+    /// What one execution of `win` is worth. With `force`, every win is worth something.
+    pub fn worth(&self, win: &Win) -> f64 {
+        f64::from(win.cycles).max(if self.options.force { 0.01 } else { 0.0 })
+    }
+
+    /// The size of a copy of `origin` once `wins` have been folded; at least a jump.
+    pub fn folded_size<'w>(&self, origin: Vertex, wins: impl IntoIterator<Item = &'w Win>) -> f64 {
+        let removed = wins.into_iter().filter(|win| win.removes_code()).count();
+        (f64::from(self.body.segments[origin].size) - removed as f64).max(1.0)
+    }
+}
+
+impl Evaluated {
+    pub fn is_live(&self, vertex: Vertex) -> bool {
+        self.solution.states[vertex].is_some()
+    }
+
+    /// The wins of `vertex` that are not among `known`.
+    pub fn new_wins<'s>(
+        &'s self,
+        vertex: Vertex,
+        known: &'s [Win],
+    ) -> impl Iterator<Item = &'s Win> + Clone {
+        self.wins[vertex].iter().filter(|win| !win.is_among(known))
+    }
+
+    /// The cycles that `vertex` saves in all by wins that are not among `known`.
+    pub fn benefit(&self, context: &Context, vertex: Vertex, known: &[Win]) -> f64 {
+        self.counts.vertices[vertex]
+            * self.new_wins(vertex, known).map(|win| context.worth(win)).sum::<f64>()
+    }
+
+    pub fn saved_cycles(&self, context: &Context) -> f64 {
+        self.product.graph.vertices().map(|vertex| self.benefit(context, vertex, &[])).sum()
+    }
+
+    /// How many instructions will be left after folding.
+    pub fn size(&self, context: &Context) -> f64 {
+        let live = self.product.origin.iter().filter(|&(vertex, _)| self.is_live(vertex));
+        live.map(|(vertex, &origin)| context.folded_size(origin, &self.wins[vertex])).sum()
+    }
+}

@@ -1,0 +1,100 @@
+//! Decides what to copy. Nothing here changes a program: the result is a checked [`Plan`].
+//!
+//! ```text
+//! flow graph -> x automaton -> product -> facts -> benefit -> reduce -> plan -> check
+//!               automata/      product    facts/   evaluate   reduce            check
+//! ```
+//!
+//! `stages/` runs this once for each paper. Each stage builds on the product of the one before,
+//! out of one growth budget, and the profile is translated afresh onto every product.
+
+mod automata;
+pub mod body;
+mod check;
+pub mod cycles;
+mod evaluate;
+mod facts;
+mod frequency;
+mod notes;
+mod price;
+mod product;
+mod reduce;
+mod solver;
+mod stages;
+#[cfg(test)]
+mod tests;
+
+pub use check::PlanError;
+pub use facts::Range;
+pub use frequency::{Counts, Executed};
+pub use notes::{Note, Verdict};
+pub use price::{Price, Summary};
+pub use product::Product;
+
+use crate::graph::Vertex;
+use crate::options::{OptimizeOptions, Pass};
+use body::{Body, Oracle};
+use evaluate::Context;
+use frequency::Predictability;
+
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(format!("T_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// A function and what is asked for it.
+pub struct Request<'a> {
+    pub body: &'a Body,
+    pub oracle: &'a dyn Oracle,
+    pub executed: &'a Executed,
+    pub options: &'a OptimizeOptions,
+    /// `pp-qualify`, `pp-split` or both.
+    pub passes: &'a [Pass],
+    /// In the units of `executed`'s counts.
+    pub price: Price,
+    /// Why nothing in the function may be copied, if there is a reason.
+    pub refusal: Option<&'static str>,
+}
+
+/// What to do with a function.
+pub struct Plan {
+    /// The graph to give it; its own if nothing is worth copying.
+    pub product: Product,
+    pub counts: Counts,
+    /// What the vertices of `product` know that their originals did not, in words.
+    pub facts: Vec<(Vertex, String)>,
+    /// The original forks that no predictor can foresee.
+    pub coin_flips: Vec<Vertex>,
+    pub notes: Vec<Note>,
+}
+
+impl Plan {
+    pub fn copies_anything(&self, body: &Body) -> bool {
+        self.product.graph.vertex_count() > body.graph.vertex_count()
+    }
+}
+
+/// Plans one function. An error means a fault in this module, and the function must be left alone.
+pub fn plan(request: &Request) -> Result<Plan, PlanError> {
+    let Request { body, executed, .. } = *request;
+    let predictability = Predictability::new(&body.graph, executed);
+    let coin_flips = body.graph.vertices().filter(|&v| predictability.is_coin_flip(v)).collect();
+    let mut notes = Vec::new();
+    if let Some(note) = stages::reason_not_to_try(request) {
+        let product = Product::identity(&body.graph);
+        let counts = executed.translate(&body.graph, &product, None);
+        return Ok(Plan { product, counts, facts: Vec::new(), coin_flips, notes: vec![note] });
+    }
+    let context = Context::new(request, predictability);
+    let original = context.evaluate(Product::identity(&body.graph));
+    let result = stages::run(&context, &original, &mut notes);
+    let result = result.as_ref().unwrap_or(&original);
+    check::check(body, &result.product)?;
+    let facts = notes::facts(&context, &original, result);
+    Ok(Plan {
+        product: result.product.clone(),
+        counts: result.counts.clone(),
+        facts,
+        coin_flips,
+        notes,
+    })
+}

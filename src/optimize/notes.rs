@@ -1,0 +1,111 @@
+//! Puts decisions into words, for remarks and reports.
+
+use super::body::Oracle;
+use super::evaluate::{Context, Evaluated};
+use super::facts::WinKind;
+use super::reduce::covering;
+use crate::graph::{FlowGraph, Vertex};
+use crate::options::Pass;
+use indexmap::IndexMap;
+
+/// How many wins a remark lists.
+const LISTED_WINS: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Done,
+    Declined,
+    /// Figures behind a decision.
+    Measured,
+}
+
+/// A remark to be.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Note {
+    pub pass: Pass,
+    pub verdict: Verdict,
+    /// Identifies the kind of note.
+    pub name: &'static str,
+    /// The original vertex that it is about.
+    pub at: Vertex,
+    pub message: String,
+}
+
+impl Note {
+    pub fn declined(pass: Pass, name: &'static str, at: Vertex, message: String) -> Self {
+        Self { pass, verdict: Verdict::Declined, name, at, message }
+    }
+}
+
+fn describe(oracle: &dyn Oracle, kind: WinKind) -> String {
+    match kind {
+        WinKind::Constant(at, constant) => {
+            format!("{} is {}", oracle.describe(at), oracle.describe(constant))
+        }
+        WinKind::Redundant(at) => format!("{} is redundant", oracle.describe(at)),
+        WinKind::Operand(at, constant) => {
+            format!(
+                "{} has the constant operand {}",
+                oracle.describe(at),
+                oracle.describe(constant)
+            )
+        }
+        WinKind::Decided(_) => "a fork is decided".to_owned(),
+        WinKind::Predicted(_) => "a dispatch has its own weights".to_owned(),
+    }
+}
+
+/// Each vertex of `after` with what it wins that no copy of its original won `before`.
+fn gains<'a>(
+    before: &'a Evaluated,
+    after: &'a Evaluated,
+) -> impl Iterator<Item = (Vertex, &'a super::facts::Win)> {
+    let copies = before.product.copies();
+    after.wins.iter().flat_map(|(vertex, wins)| wins.iter().map(move |win| (vertex, win))).filter(
+        move |&(vertex, win)| {
+            !copies[after.product.origin[vertex]]
+                .iter()
+                .all(|&copy| win.is_among(&before.wins[copy]))
+        },
+    )
+}
+
+pub fn facts(context: &Context, before: &Evaluated, after: &Evaluated) -> Vec<(Vertex, String)> {
+    let wanted = context.options.decisions.is_some();
+    let gains = gains(before, after).filter(|_| wanted);
+    gains.map(|(vertex, win)| (vertex, describe(context.request.oracle, win.kind))).collect()
+}
+
+/// Says what a stage copied, what that won and what it cost.
+pub fn copied(
+    context: &Context,
+    (pass, name): (Pass, &'static str),
+    what: &str,
+    before: &Evaluated,
+    after: &Evaluated,
+) -> Note {
+    let mut worth = IndexMap::<(Vertex, WinKind), f64>::new();
+    for (vertex, win) in gains(before, after) {
+        *worth.entry((after.product.origin[vertex], win.kind)).or_default() +=
+            after.counts.vertices[vertex] * context.worth(win);
+    }
+    let best = covering(worth.into_iter(), 1.0);
+    let words: indexmap::IndexSet<String> = best
+        .iter()
+        .take(LISTED_WINS)
+        .map(|&(_, kind)| describe(context.request.oracle, kind))
+        .collect();
+    let mut wins = Vec::from_iter(words).join(", ");
+    if best.len() > LISTED_WINS {
+        wins += &format!(" and {} more", best.len() - LISTED_WINS);
+    }
+    let message = format!(
+        "{what}: copied {} blocks, so that {}; saves about {:.0} cycles for {:.0} more instructions",
+        after.product.graph.vertex_count() - before.product.graph.vertex_count(),
+        if wins.is_empty() { "paths stay apart" } else { &wins },
+        (after.saved_cycles(context) - before.saved_cycles(context)).max(0.0),
+        (after.size(context) - before.size(context)).max(0.0),
+    );
+    let at = best.first().map_or(FlowGraph::ENTRY, |&(vertex, _)| vertex);
+    Note { pass, verdict: Verdict::Done, name, at, message }
+}

@@ -1,0 +1,122 @@
+//! The stages, and the order in which `pp-split` and `pp-qualify` run them.
+
+mod candidates;
+mod dispatch;
+mod narrow;
+mod qualify;
+mod specialize;
+mod uncontrolled;
+
+pub use dispatch::telling_cases;
+
+use super::body::Copying;
+use super::evaluate::{Context, Evaluated};
+use super::{Note, Request, cycles};
+use crate::graph::FlowGraph;
+use crate::options::Pass;
+use indexmap::IndexMap;
+
+/// No plan is likely to save more than this share of a function's time with fewer than
+/// [`SMALLEST_COPY`] instructions, so a function that could not pay for that is not analysed.
+const LARGEST_GAIN: f64 = 0.5;
+const SMALLEST_COPY: f64 = 10.0;
+
+/// What a stage builds on.
+pub struct Stage<'a> {
+    pub context: &'a Context<'a>,
+    /// The pass that its notes speak for.
+    pub pass: Pass,
+    pub base: &'a Evaluated,
+    /// How many instructions it may add.
+    pub budget: f64,
+}
+
+impl Stage<'_> {
+    fn over_budget(&self, at: crate::graph::Vertex, what: &str, size: f64) -> Note {
+        let growth = self
+            .context
+            .options
+            .growth
+            .map_or("default".to_owned(), |percent| format!("{percent}%"));
+        let message = format!(
+            "{what} would add {size:.0} instructions, and the growth budget ({growth}) leaves {:.0}",
+            self.budget.max(0.0)
+        );
+        Note::declined(self.pass, "GrowthBudget", at, message)
+    }
+}
+
+type Run = fn(&Stage, &mut Vec<Note>) -> Option<Evaluated>;
+
+/// The pass that speaks for the function as a whole.
+fn main_pass(request: &Request) -> Pass {
+    if request.passes.contains(&Pass::Qualify) { Pass::Qualify } else { Pass::Split }
+}
+
+pub fn reason_not_to_try(request: &Request) -> Option<Note> {
+    let decline = |name, message: &str| {
+        Some(Note::declined(main_pass(request), name, FlowGraph::ENTRY, message.to_owned()))
+    };
+    if let Some(reason) = request.refusal {
+        return decline("Uncopyable", &format!("nothing is copied, because {reason}"));
+    }
+    if request.options.growth == Some(0) {
+        return decline("GrowthBudget", "nothing is copied with growth=0");
+    }
+    let lengths = request.executed.lengths(request.body);
+    let instructions: f64 =
+        request.executed.paths.iter().map(|(id, path)| path.1 * lengths[id]).sum();
+    let pays =
+        instructions * cycles::INSTRUCTION * LARGEST_GAIN >= request.price.added * SMALLEST_COPY;
+    if pays || request.options.force {
+        None
+    } else {
+        decline("Cold", "the function runs too little to pay for a copy")
+    }
+}
+
+/// One note for each reason why code that runs may not be copied.
+fn uncopyable(context: &Context, original: &Evaluated) -> Vec<Note> {
+    let mut notes = IndexMap::new();
+    for (vertex, segment) in
+        context.body.segments.iter().filter(|&(v, _)| original.counts.vertices[v] > 0.0)
+    {
+        let (name, message) = match segment.copying {
+            _ if vertex == FlowGraph::ENTRY => continue,
+            Copying::Allowed => continue,
+            Copying::Harmful(reason) => ("Harmful", format!("not copied: {reason}")),
+            Copying::Forbidden(what) => {
+                ("Uncopyable", format!("a block with {what} cannot be copied"))
+            }
+        };
+        notes.entry(message.clone()).or_insert(Note::declined(
+            main_pass(context.request),
+            name,
+            vertex,
+            message,
+        ));
+    }
+    notes.into_values().collect()
+}
+
+/// Runs the stages that the request asks for. `None` if none of them copied anything.
+pub fn run(context: &Context, original: &Evaluated, notes: &mut Vec<Note>) -> Option<Evaluated> {
+    let (options, passes) = (context.options, context.request.passes);
+    let (splits, qualifies) = (passes.contains(&Pass::Split), passes.contains(&Pass::Qualify));
+    // With both passes, `pp-qualify` does the work of phase 1 for the whole function. It comes
+    // last, so that it does not take apart the loops that phase 2 is looking for.
+    let stages: [(bool, Pass, Run); 4] = [
+        (splits && options.joins && options.uncontrolled, Pass::Split, uncontrolled::run),
+        (splits && options.loops, Pass::Split, specialize::run),
+        (splits && options.joins && !options.uncontrolled && !qualifies, Pass::Split, qualify::run),
+        (qualifies, Pass::Qualify, qualify::run),
+    ];
+    notes.extend(uncopyable(context, original));
+    let mut result: Option<Evaluated> = None;
+    for (_, pass, run) in stages.into_iter().filter(|stage| stage.0) {
+        let base = result.as_ref().unwrap_or(original);
+        let budget = context.budget() - (base.size(context) - original.size(context));
+        result = run(&Stage { context, pass, base, budget }, notes).or(result);
+    }
+    result
+}
