@@ -72,6 +72,6 @@ void registerCallbacks(PassBuilder &PB) {
 
 } // namespace
 
-extern "C" PassPluginLibraryInfo pq_plugin_info(const char *Version) {
-  return {LLVM_PLUGIN_API_VERSION, "pathqual", Version, registerCallbacks};
+extern "C" void pq_plugin_info(const char *Version, PassPluginLibraryInfo *Info) {
+  *Info = {LLVM_PLUGIN_API_VERSION, "pathqual", Version, registerCallbacks};
 }

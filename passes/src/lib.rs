@@ -8,6 +8,8 @@ mod instrument;
 
 mod llvm;
 
+mod optimize;
+
 mod pipeline;
 
 mod probability;

@@ -50,7 +50,7 @@ fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
     match pass {
         Pass::Instrument => crate::instrument::run(host, &options.instrument),
 
-        Pass::Qualify | Pass::Split => bail!("{} is not available", pass.name()),
+        Pass::Qualify | Pass::Split => crate::optimize::run(host, options, pass),
 
         Pass::Probability => crate::probability::run(host, options),
 
@@ -67,5 +67,5 @@ fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bo
         return crate::instrument::run_in_pipeline(host, &options.instrument);
     }
     crate::probability::run_in_pipeline(host, options)?;
-    Ok(false)
+    if optimizing { crate::optimize::run_in_pipeline(host, options) } else { Ok(false) }
 }

@@ -30,7 +30,7 @@ pub struct PluginInfo {
 }
 
 unsafe extern "C" {
-    fn pq_plugin_info(version: *const c_char) -> PluginInfo;
+    fn pq_plugin_info(version: *const c_char, info: *mut PluginInfo);
 }
 
 const FLAG_PREFIX: &str = "pp-";
@@ -47,8 +47,12 @@ pub fn flags() -> Vec<(String, String)> {
 
 #[unsafe(no_mangle)]
 extern "C" fn llvmGetPassPluginInfo() -> PluginInfo {
-    // SAFETY: the version is a static string that ends in NUL.
-    unsafe { pq_plugin_info(concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()) }
+    let mut info = std::mem::MaybeUninit::uninit();
+    // SAFETY: the version is a static string that ends in NUL, and the shim sets every field.
+    unsafe {
+        pq_plugin_info(concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast(), info.as_mut_ptr());
+        info.assume_init()
+    }
 }
 
 #[unsafe(no_mangle)]

@@ -12,7 +12,11 @@ mod insertion;
 pub use data::{Placement, Scalar};
 pub use emitter::{Access, Comparison, Emitter, Variable};
 
+mod copying;
+
 mod entry;
+
+mod folding;
 
 mod expressions;
 
@@ -21,6 +25,10 @@ mod frequency;
 mod host;
 
 mod ir;
+
+mod weights;
+
+pub use copying::{BlockCopy, copy_blocks, drop_scopes};
 
 pub use entry::{Place, flags};
 

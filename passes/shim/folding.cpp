@@ -1,0 +1,85 @@
+// What the optimizer's analysis asks of LLVM: folding, ranges, aliases and the shape of loops.
+#include "shim.h"
+
+#include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/IVDescriptors.h"
+#include "llvm/Analysis/InstructionSimplify.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/ScalarEvolutionExpressions.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/ConstantRange.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/InlineAsm.h"
+#include "llvm/IR/Instructions.h"
+
+using namespace llvm;
+
+extern "C" {
+
+Value *pq_simplify(Instruction *I, Value **Operands, size_t Count) {
+  return simplifyInstructionWithOperands(I, ArrayRef(Operands, Count),
+                                         SimplifyQuery(I->getDataLayout()).getWithoutUndef());
+}
+
+// The numbers for which an integer or pointer comparison with a constant holds, if some do and
+// some do not.
+bool pq_tested_range(ICmpInst *Compare, uint64_t *First, uint64_t *Last, uint8_t *Width) {
+  Value *Right = Compare->getOperand(1);
+  auto *Number = dyn_cast<ConstantInt>(Right);
+  bool IsInteger = Number && Number->getType()->isIntegerTy() && Number->getBitWidth() <= 64;
+  if (!IsInteger && !isa<ConstantPointerNull>(Right))
+    return false;
+  auto Range = ConstantRange::makeExactICmpRegion(Compare->getPredicate(),
+                                                  IsInteger ? Number->getValue() : APInt(64, 0));
+  if (Range.isEmptySet() || Range.isFullSet())
+    return false;
+  *First = Range.getLower().getZExtValue();
+  *Last = (Range.getUpper() - 1).getZExtValue();
+  *Width = Range.getBitWidth();
+  return true;
+}
+
+// The base pointer of a load or store that is neither volatile nor atomic.
+Value *pq_accessed_bytes(Instruction *I, int64_t *Offset, uint64_t *Size) {
+  TypeSize Bytes = I->getDataLayout().getTypeStoreSize(getLoadStoreType(I));
+  if (I->isVolatile() || I->isAtomic() || Bytes.isScalable())
+    return nullptr;
+  *Size = Bytes.getFixedValue();
+  return GetPointerBaseWithConstantOffset(getLoadStorePointerOperand(I), *Offset,
+                                          I->getDataLayout());
+}
+
+// Scopes, like values, are made anew in each iteration, so neither may be trusted to be the same.
+bool pq_may_overwrite_ever(PqHost *Host, Instruction *Writer, Instruction *Access) {
+  BatchAAResults Aliases(Host->Functions.getResult<AAManager>(*Writer->getFunction()));
+  Aliases.enableCrossIterationMode();
+  MemoryLocation Location = MemoryLocation::get(Access);
+  Location.AATags.Scope = Location.AATags.NoAlias = nullptr;
+  return isModSet(Aliases.getModRefInfo(Writer, Location));
+}
+
+// Whether the loop with this header has a computable trip count and carries nothing from one
+// iteration to the next but inductions and reductions.
+bool pq_is_counted_loop(PqHost *Host, BasicBlock *Header) {
+  Function &F = *Header->getParent();
+  Loop *L = Host->Functions.getResult<LoopAnalysis>(F).getLoopFor(Header);
+  auto &SE = Host->Functions.getResult<ScalarEvolutionAnalysis>(F);
+  if (!L || !L->getLoopLatch() || isa<SCEVCouldNotCompute>(SE.getBackedgeTakenCount(L)))
+    return false;
+  auto &DT = Host->Functions.getResult<DominatorTreeAnalysis>(F);
+  return all_of(Header->phis(), [&](PHINode &Phi) {
+    RecurrenceDescriptor Reduction;
+    return (SE.isSCEVable(Phi.getType()) && isa<SCEVAddRecExpr>(SE.getSCEV(&Phi))) ||
+           RecurrenceDescriptor::isReductionPHI(&Phi, L, Reduction, nullptr, nullptr, &DT, &SE);
+  });
+}
+
+PqText pq_assembly_text(Value *V) {
+  auto *Assembly = dyn_cast<InlineAsm>(V);
+  return PqText::of(Assembly ? Assembly->getAsmString() : "");
+}
+
+uint64_t pq_case_number(SwitchInst *Switch, unsigned Index) {
+  return (Switch->case_begin() + Index)->getCaseValue()->getLimitedValue();
+}
+}

@@ -1,0 +1,51 @@
+// Writes a profile into the IR.
+#include "shim.h"
+
+#include "llvm/Analysis/ProfileSummaryInfo.h"
+#include "llvm/IR/MDBuilder.h"
+#include "llvm/IR/ProfDataUtils.h"
+#include "llvm/ProfileData/ProfileCommon.h"
+
+using namespace llvm;
+
+extern "C" {
+
+void pq_set_weights(Instruction *Fork, const uint64_t *Weights, size_t Count) {
+  setFittedBranchWeights(*Fork, ArrayRef(Weights, Count), /*IsExpected=*/false);
+}
+
+void pq_set_unpredictable(Instruction *Fork) {
+  Fork->setMetadata(LLVMContext::MD_unpredictable,
+                    MDBuilder(Fork->getContext()).createUnpredictable());
+}
+
+void pq_set_header_weight(Instruction *Terminator, uint64_t Weight) {
+  Terminator->setMetadata(LLVMContext::MD_irr_loop,
+                          MDBuilder(Terminator->getContext()).createIrrLoopHeaderWeight(Weight));
+}
+
+void pq_set_entry_count(Function *F, uint64_t Count) { F->setEntryCount(Count); }
+
+// The sum and the number of the counters in the module's profile summary, if it has one.
+bool pq_summary(PqHost *Host, uint64_t *Total, uint64_t *Counters) {
+  std::unique_ptr<ProfileSummary> Summary(
+      ProfileSummary::getFromMD(Host->M.getProfileSummary(/*IsCS=*/false)));
+  if (Summary) {
+    *Total = Summary->getTotalCount();
+    *Counters = Summary->getNumCounts();
+  }
+  return Summary != nullptr;
+}
+
+void pq_set_summary(PqHost *Host, const uint64_t *Entries, size_t EntryCount,
+                    const uint64_t *Blocks, size_t BlockCount) {
+  InstrProfSummaryBuilder Builder(ProfileSummaryBuilder::DefaultCutoffs);
+  for (uint64_t Count : ArrayRef(Entries, EntryCount))
+    Builder.addEntryCount(Count);
+  for (uint64_t Count : ArrayRef(Blocks, BlockCount))
+    Builder.addInternalCount(Count);
+  Host->M.setProfileSummary(Builder.getSummary()->getMD(Host->M.getContext()),
+                            ProfileSummary::PSK_Instr);
+  Host->Modules.getResult<ProfileSummaryAnalysis>(Host->M).refresh();
+}
+}

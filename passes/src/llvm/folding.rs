@@ -1,0 +1,130 @@
+//! What the optimizer's analysis asks of LLVM: folding, ranges, aliases and the shape of loops.
+
+use super::host::RawHost;
+use super::{Block, Host, Opcode, Text, Type, Value};
+use llvm_sys::LLVMTypeKind;
+use llvm_sys::core::*;
+use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
+use pathqual_core::optimize::Range;
+
+unsafe extern "C" {
+    fn pq_simplify(
+        instruction: LLVMValueRef,
+        operands: *const LLVMValueRef,
+        count: usize,
+    ) -> LLVMValueRef;
+    fn pq_tested_range(
+        compare: LLVMValueRef,
+        first: &mut u64,
+        last: &mut u64,
+        width: &mut u8,
+    ) -> bool;
+    fn pq_accessed_bytes(access: LLVMValueRef, offset: &mut i64, size: &mut u64) -> LLVMValueRef;
+    fn pq_may_overwrite_ever(
+        host: *mut RawHost,
+        writer: LLVMValueRef,
+        access: LLVMValueRef,
+    ) -> bool;
+    fn pq_is_counted_loop(host: *mut RawHost, header: LLVMBasicBlockRef) -> bool;
+    fn pq_assembly_text(value: LLVMValueRef) -> Text<'static>;
+    fn pq_case_number(switch: LLVMValueRef, index: u32) -> u64;
+}
+
+impl Value {
+    fn is_access(self) -> bool {
+        matches!(self.opcode(), Some(Opcode::LLVMLoad | Opcode::LLVMStore))
+    }
+
+    /// Whether this is `undef` or `poison`.
+    pub fn is_undefined(self) -> bool {
+        self.is(LLVMIsAUndefValue)
+    }
+
+    pub fn is_null_pointer(self) -> bool {
+        self.is(LLVMIsAConstantPointerNull)
+    }
+
+    /// What this instruction would simplify to if it had `operands`.
+    pub fn simplify_with(self, operands: &[Value]) -> Option<Value> {
+        if !self.is_instruction()
+            || !self.operands().map(Value::ty).eq(operands.iter().map(|v| v.ty()))
+        {
+            return None;
+        }
+        let operands: Vec<LLVMValueRef> = operands.iter().map(|operand| operand.raw()).collect();
+        // SAFETY: the handle rule; the operands have the number and types of the instruction's own.
+        Value::new(unsafe { pq_simplify(self.raw(), operands.as_ptr(), operands.len()) })
+    }
+
+    /// If this compares its first operand with a constant, the numbers for which it holds.
+    pub fn tested_range(self) -> Option<Range> {
+        let (mut first, mut last, mut width) = (0, 0, 0);
+        let found = self.opcode() == Some(Opcode::LLVMICmp)
+            // SAFETY: the handle rule; it is an `icmp`.
+            && unsafe { pq_tested_range(self.raw(), &mut first, &mut last, &mut width) };
+        found.then(|| Range::new(first, last, width))
+    }
+
+    /// The base pointer, offset and size of a load or store that is neither volatile nor atomic.
+    pub fn accessed_bytes(self) -> Option<(Value, i64, u64)> {
+        let (mut offset, mut size) = (0, 0);
+        // SAFETY: the handle rule; it is a load or store.
+        let base = self
+            .is_access()
+            .then(|| unsafe { pq_accessed_bytes(self.raw(), &mut offset, &mut size) });
+        Some((Value::new(base?)?, offset, size))
+    }
+
+    /// The text of the inline assembly that this calls; empty for anything else.
+    pub fn assembly_text(self) -> String {
+        // SAFETY: the handle rule; the context owns the text, which is copied at once.
+        self.callee()
+            .map(|callee| unsafe { pq_assembly_text(callee.raw()) }.decode().into_owned())
+            .unwrap_or_default()
+    }
+
+    /// The numbers of a switch's cases, in the order of its successors after the default.
+    pub fn case_numbers(self) -> impl Iterator<Item = u64> {
+        assert_eq!(self.opcode(), Some(Opcode::LLVMSwitch));
+        // SAFETY: the handle rule; it is a switch.
+        let cases = unsafe { LLVMGetNumSuccessors(self.raw()) } - 1;
+        // SAFETY: the index is below the number of cases.
+        (0..cases).map(move |index| unsafe { pq_case_number(self.raw(), index) })
+    }
+}
+
+impl Type {
+    pub fn is_token(self) -> bool {
+        // SAFETY: types live as long as the context.
+        unsafe { LLVMGetTypeKind(self.raw()) == LLVMTypeKind::LLVMTokenTypeKind }
+    }
+
+    /// The constant `number` of an integer type, or the null pointer for 0.
+    pub fn constant(self, number: u64) -> Option<Value> {
+        if self.integer_width().is_some() {
+            // SAFETY: it is an integer type.
+            Value::new(unsafe { LLVMConstInt(self.raw(), number, 0) })
+        } else if self.is_pointer() && number == 0 {
+            // SAFETY: it is a pointer type.
+            Value::new(unsafe { LLVMConstPointerNull(self.raw()) })
+        } else {
+            None
+        }
+    }
+}
+
+impl Host {
+    /// Whether `writer` may change what the load or store `access` touched in any iteration.
+    pub fn may_overwrite_ever(&self, writer: Value, access: Value) -> bool {
+        assert!(writer.is_instruction() && access.is_access());
+        // SAFETY: the handle rule; the instructions are of the kinds that the shim expects.
+        unsafe { pq_may_overwrite_ever(self.raw, writer.raw(), access.raw()) }
+    }
+
+    /// Whether the loop at `header` has a computable trip count, and carries nothing from one
+    /// iteration to the next but inductions and reductions.
+    pub fn is_counted_loop(&self, header: Block) -> bool {
+        // SAFETY: the handle rule.
+        unsafe { pq_is_counted_loop(self.raw, header.raw()) }
+    }
+}

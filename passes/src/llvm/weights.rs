@@ -1,0 +1,68 @@
+//! Writing a profile into the IR.
+
+use super::host::RawHost;
+use super::{Block, Function, Host, Value};
+use llvm_sys::prelude::LLVMValueRef;
+
+unsafe extern "C" {
+    fn pq_set_weights(fork: LLVMValueRef, weights: *const u64, count: usize);
+    fn pq_set_unpredictable(fork: LLVMValueRef);
+    fn pq_set_header_weight(terminator: LLVMValueRef, weight: u64);
+    fn pq_set_entry_count(function: LLVMValueRef, count: u64);
+    fn pq_summary(host: *mut RawHost, total: &mut u64, counters: &mut u64) -> bool;
+    fn pq_set_summary(
+        host: *mut RawHost,
+        entries: *const u64,
+        entry_count: usize,
+        blocks: *const u64,
+        block_count: usize,
+    );
+}
+
+impl Value {
+    /// Sets a weight for each successor of a terminator, or each arm of a select.
+    pub fn set_weights(self, weights: &[u64]) {
+        assert!(self.is_instruction() && !weights.is_empty());
+        // SAFETY: the handle rule; it is an instruction.
+        unsafe { pq_set_weights(self.raw(), weights.as_ptr(), weights.len()) }
+    }
+
+    pub fn set_unpredictable(self) {
+        assert!(self.is_instruction());
+        // SAFETY: the handle rule; it is an instruction.
+        unsafe { pq_set_unpredictable(self.raw()) }
+    }
+}
+
+impl Block {
+    /// Says how often the block runs, which LLVM cannot work out for an entry of an irreducible cycle.
+    pub fn set_header_weight(self, weight: u64) {
+        // SAFETY: the handle rule.
+        unsafe { pq_set_header_weight(self.terminator().raw(), weight) }
+    }
+}
+
+impl Function {
+    pub fn set_entry_count(self, count: u64) {
+        // SAFETY: the handle rule.
+        unsafe { pq_set_entry_count(self.value().raw(), count) }
+    }
+}
+
+impl Host {
+    /// The sum and the number of the counters in the module's profile summary, if it has one.
+    pub fn profile_summary(&self) -> Option<(u64, u64)> {
+        let (mut total, mut counters) = (0, 0);
+        // SAFETY: the host is alive.
+        unsafe { pq_summary(self.raw, &mut total, &mut counters) }.then_some((total, counters))
+    }
+
+    /// Summarizes the entry counts and block counts of the whole program, which tells LLVM what
+    /// counts as hot and cold.
+    pub fn set_profile_summary(&self, entries: &[u64], blocks: &[u64]) {
+        // SAFETY: the host is alive; the pointers and lengths are those of the slices.
+        unsafe {
+            pq_set_summary(self.raw, entries.as_ptr(), entries.len(), blocks.as_ptr(), blocks.len())
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Carries out a checked plan. Every copy does exactly what its original did; all folding is left
+//! to LLVM's own passes.
+
+use super::weights::Weights;
+use crate::flow::{End, Flow};
+use crate::llvm::{self, Block, BlockCopy, Value};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use indexmap::IndexSet;
+use pathqual_core::graph::{Loops, Vertex};
+use pathqual_core::optimize::Plan;
+use pathqual_core::optimize::body::Body;
+
+/// Gives every segment a block of its own.
+fn open_selects(flow: &Flow) -> PrimaryMap<Vertex, Block> {
+    let mut rest = None;
+    let blocks = flow.segments.values().map(|segment| {
+        let block = rest.take().unwrap_or(segment.block);
+        rest = (segment.end == End::Select).then(|| segment.last().open_select());
+        block
+    });
+    blocks.collect()
+}
+
+/// The copy of each vertex that keeps the original block: the one reached by address, if any is.
+fn homes(body: &Body, plan: &Plan) -> SecondaryMap<Vertex, Option<Vertex>> {
+    let product = &plan.product;
+    let pinning =
+        product.graph.vertices().filter(|&v| body.segments[product.origin[v]].pins_successors);
+    let mut homes = SecondaryMap::<Vertex, Option<Vertex>>::new();
+    for copy in pinning.flat_map(|v| product.graph.successors(v)).chain(product.graph.vertices()) {
+        homes[product.origin[copy]].get_or_insert(copy);
+    }
+    homes
+}
+
+/// A noalias scope lasts for one execution of its declaration. LLVM tells two executions apart
+/// only by the back edge between them, which copying a declaration in a cycle may take away.
+fn drop_copied_scopes(flow: &Flow, plan: &Plan) {
+    let copies = plan.product.copies();
+    let cycles = flow.graph.vertices_in_cycles();
+    let copied = flow.segments.iter().filter(|&(v, _)| copies[v].len() > 1 && cycles.contains(v));
+    let instructions = copied.flat_map(|(_, segment)| &segment.instructions);
+    llvm::drop_scopes(
+        &instructions.copied().filter(|i| i.declares_scope()).collect::<Vec<Value>>(),
+    );
+}
+
+/// What a latch says of its loop, such as that it ends, need not hold for another loop that one of
+/// its copies has come to close.
+fn drop_stray_loop_metadata(flow: &Flow, plan: &Plan, blocks: &[Block]) {
+    let (product, graph) = (&plan.product, &plan.product.graph);
+    let (before, after) = (Loops::new(&flow.graph), Loops::new(graph));
+    let mut is_sound = SecondaryMap::with_default(true);
+    for (copy, &origin) in &product.origin {
+        for around in after.around(copy) {
+            let original = before.headed_by(product.origin[after.header(around)]);
+            is_sound[around] &= original.is_some_and(|original| before.contains(original, origin));
+        }
+    }
+    for copy in graph.vertices() {
+        let mut closed =
+            graph.outgoing(copy).filter(|&edge| after.is_back_edge(graph, edge)).peekable();
+        let closes_its_own = closed.peek().is_some()
+            && closed.all(|edge| after.headed_by(graph.target(edge)).is_some_and(|l| is_sound[l]));
+        if !closes_its_own {
+            blocks[copy.index()].drop_loop_metadata();
+        }
+    }
+}
+
+/// Gives `flow`'s function the graph of `plan`, after which `flow` no longer describes it.
+pub fn copy(flow: &Flow, body: &Body, plan: &Plan, weights: &Weights) {
+    let product = &plan.product;
+    drop_copied_scopes(flow, plan);
+    let originals = open_selects(flow);
+    let homes = homes(body, plan);
+    let copies = product.origin.iter().map(|(copy, &origin)| {
+        let targets: Vec<u32> = product.graph.successors(copy).map(|next| next.as_u32()).collect();
+        let successors = if body.is_select(origin) {
+            targets
+        } else {
+            let distinct: IndexSet<Block> = originals[origin].successors().collect();
+            originals[origin]
+                .successors()
+                .filter_map(|next| distinct.get_index_of(&next))
+                .map(|i| targets[i])
+                .collect()
+        };
+        BlockCopy { of: originals[origin], successors, is_original: homes[origin] == Some(copy) }
+    });
+    let blocks = llvm::copy_blocks(&copies.collect::<Vec<_>>());
+    drop_stray_loop_metadata(flow, plan, &blocks);
+    weights.set(|copy| blocks[copy.index()].terminator());
+    let selects = product.origin.iter().filter(|&(_, &origin)| body.is_select(origin));
+    let branches: Vec<Value> = selects.map(|(copy, _)| blocks[copy.index()].terminator()).collect();
+    branches.into_iter().for_each(Value::close_select);
+}

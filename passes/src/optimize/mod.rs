@@ -1,0 +1,156 @@
+//! `pp-qualify` and `pp-split`: reads each function, has it planned, and applies the plan.
+
+mod apply;
+mod guidance;
+mod hazards;
+mod oracle;
+mod read;
+mod report;
+mod weights;
+
+use crate::flow::{Flow, Unit};
+use crate::llvm::{Function, Host};
+use anyhow::{Result, ensure};
+use guidance::{Guidance, Guide};
+use oracle::Values;
+use pathqual_core::decisions::{self, Decision};
+use pathqual_core::graph::FlowGraph;
+use pathqual_core::optimize::{self, Note, Request};
+use pathqual_core::options::{OptimizeOptions, Options, Pass};
+use weights::Weights;
+
+/// Marks a function that an -O pipeline has handled. Under LTO the pipeline meets it again.
+const HANDLED: &str = "pathqual-optimized";
+
+/// Marks a function whose graph we have changed. The profile's paths no longer fit it, but the
+/// weights that it was given are right, and a later pass goes by those.
+const COPIED: &str = "pathqual-copied";
+
+/// Phase 3 of path splitting. Constants and implied values go first, while the edges that imply
+/// them are still there; loads are forwarded before SimplifyCFG can merge the copies again.
+const CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,instcombine<no-verify-fixpoint>,gvn,sccp,\
+    jump-threading,correlated-propagation,simplifycfg,instcombine<no-verify-fixpoint>,\
+    loop-mssa(loop-instsimplify,licm<no-allowspeculation>,loop-rotate,licm<allowspeculation>,simple-loop-unswitch),\
+    loop(indvars),gvn,dse,adce,simplifycfg,instcombine<no-verify-fixpoint>";
+
+/// Does what the options ask for in an -O pipeline, once for each function.
+pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
+    let passes: &[Pass] = match (&options.profile, options.optimize.split_paths) {
+        (Some(_), _) => &[Pass::Split, Pass::Qualify],
+        (None, true) => &[Pass::Split],
+        (None, false) => return Ok(false),
+    };
+    let mut functions = host.functions();
+    functions.retain(|function| !function.has_attribute(HANDLED));
+    functions.iter().for_each(|function| function.mark(HANDLED));
+    run_on(host, options, passes, functions)
+}
+
+/// Runs one of the two passes by name.
+pub fn run(host: &Host, options: &Options, pass: Pass) -> Result<bool> {
+    ensure!(
+        pass == Pass::Split || options.profile.is_some(),
+        "{} needs a profile; add profile=FILE",
+        pass.name()
+    );
+    run_on(host, options, &[pass], host.functions())
+}
+
+fn run_on(
+    host: &Host,
+    options: &Options,
+    passes: &[Pass],
+    mut functions: Vec<Function>,
+) -> Result<bool> {
+    functions.retain(|function| !function.is_available_externally());
+    let unit = Unit::of(host);
+    let flows: Vec<Flow> = functions.into_iter().map(Flow::read).collect();
+    let guidance = Guidance::new(host, options, &unit, &flows)?;
+    let mut saved = Vec::new();
+    for flow in flows {
+        let decline = |name, message: &str| {
+            let note = Note::declined(
+                passes[passes.len() - 1],
+                name,
+                FlowGraph::ENTRY,
+                message.to_owned(),
+            );
+            report::remark(host, &flow, &note);
+        };
+        if flow.function.has_attribute("optnone") || flow.function.has_attribute("naked") {
+            decline("NotOptimized", "the function is optnone or naked");
+            continue;
+        }
+        match guidance.guide(&flow)? {
+            Ok(guide) => saved.extend(optimize_function(
+                host,
+                &unit,
+                &options.optimize,
+                passes,
+                flow,
+                &guide,
+            )?),
+            Err((name, message)) => decline(name, message),
+        }
+    }
+    if let Some(folder) = options.optimize.decisions.as_ref().filter(|_| !saved.is_empty()) {
+        decisions::save(folder, unit.name(), decisions::FILE_SUFFIX, &saved)?;
+    }
+    Ok(true)
+}
+
+fn optimize_function(
+    host: &Host,
+    unit: &Unit,
+    options: &OptimizeOptions,
+    passes: &[Pass],
+    flow: Flow,
+    guide: &Guide,
+) -> Result<Option<Decision>> {
+    let (function, executed) = (flow.function, &guide.executed);
+    let values = Values::new(host);
+    let body = read::body(host, &flow, &values, options.force);
+    let request = Request {
+        body: &body,
+        oracle: &values,
+        executed,
+        options,
+        passes,
+        price: guide.price,
+        refusal: hazards::of_function(&flow),
+    };
+    let plan = match optimize::plan(&request) {
+        Ok(plan) => plan,
+        Err(error) => {
+            let message =
+                format!("{} is left alone, because its plan was refused: {error}", function.name());
+            host.warning(None, &message);
+            return Ok(None);
+        }
+    };
+    plan.notes.iter().for_each(|note| report::remark(host, &flow, note));
+    let decision = options.decisions.is_some().then(|| report::decision(unit, &flow, &plan));
+    // Estimated counts say nothing that the weights they came from do not.
+    let weights = if executed.measured {
+        Weights::new(host, &flow, &plan, options.unpredictable)
+    } else {
+        Weights::default()
+    };
+    if !plan.copies_anything(&body) {
+        weights.set(|vertex| flow.segments[plan.product.origin[vertex]].last());
+        host.invalidate(function);
+        return Ok(decision);
+    }
+    apply::copy(&flow, &body, &plan, &weights);
+    function.mark(COPIED);
+    host.invalidate(function);
+    ensure!(
+        function.is_valid(),
+        "internal error, please report it: copying broke {}",
+        function.name()
+    );
+    if options.cleanup {
+        host.run_passes(function, &std::env::var("T_CLEANUP").unwrap_or(CLEANUP.to_owned()))?;
+    }
+    Ok(decision)
+}

@@ -1,0 +1,85 @@
+//! Numbers a function's values, and answers the analysis's questions about them through LLVM.
+
+use crate::llvm::{self, Host};
+use indexmap::IndexSet;
+use pathqual_core::optimize::body::{Oracle, Value};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::cell::RefCell;
+
+/// A remark names a constant in no more characters than this.
+const MAX_CONSTANT_TEXT: usize = 40;
+
+type Table = RefCell<IndexSet<llvm::Value, FxBuildHasher>>;
+
+pub struct Values<'a> {
+    host: &'a Host,
+    variables: Table,
+    constants: Table,
+    simplified: RefCell<FxHashMap<(Value, [Value; 3]), Option<Value>>>,
+    overwrites: RefCell<FxHashMap<(Value, Value), bool>>,
+}
+
+impl<'a> Values<'a> {
+    pub fn new(host: &'a Host) -> Self {
+        Self {
+            host,
+            variables: Table::default(),
+            constants: Table::default(),
+            simplified: RefCell::default(),
+            overwrites: RefCell::default(),
+        }
+    }
+
+    /// The number of `value`. `undef` counts as a variable, since nothing can be known of it.
+    pub fn number_of(&self, value: llvm::Value) -> Value {
+        if value.is_constant() && !value.is_undefined() {
+            Value::constant(self.constants.borrow_mut().insert_full(value).0)
+        } else {
+            Value::variable(self.variables.borrow_mut().insert_full(value).0)
+        }
+    }
+
+    fn get(&self, value: Value) -> llvm::Value {
+        let table = if value.is_constant() { &self.constants } else { &self.variables };
+        table.borrow()[value.index()]
+    }
+}
+
+impl Oracle for Values<'_> {
+    fn simplify(&self, instruction: Value, operands: &[Value]) -> Option<Value> {
+        let key = std::array::from_fn(|index| operands.get(index).copied().unwrap_or(Value::NONE));
+        *self.simplified.borrow_mut().entry((instruction, key)).or_insert_with(|| {
+            let given: Vec<llvm::Value> =
+                operands.iter().map(|&operand| self.get(operand)).collect();
+            let result = self.number_of(self.get(instruction).simplify_with(&given)?);
+            Some(result).filter(|result| result.is_constant() || operands.contains(result))
+        })
+    }
+
+    fn constant(&self, like: Value, number: u64) -> Option<Value> {
+        self.get(like).ty().constant(number).map(|constant| self.number_of(constant))
+    }
+
+    fn number(&self, constant: Value) -> Option<u64> {
+        let constant = self.get(constant);
+        constant.as_integer().or(constant.is_null_pointer().then_some(0))
+    }
+
+    fn may_overwrite(&self, writer: Value, access: Value) -> bool {
+        let ask = || self.host.may_overwrite_ever(self.get(writer), self.get(access));
+        *self.overwrites.borrow_mut().entry((writer, access)).or_insert_with(ask)
+    }
+
+    fn describe(&self, value: Value) -> String {
+        let value = self.get(value);
+        if !value.is_instruction() {
+            return value.operand_text().chars().take(MAX_CONSTANT_TEXT).collect();
+        }
+        let operation = value.operation().name();
+        match (value.source_line(), value.name()) {
+            (Some((_, line)), _) => format!("the {operation} on line {line}"),
+            (None, name) if name.is_empty() => format!("one {operation}"),
+            (None, name) => format!("the {operation} %{name}"),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Tells the user what was decided: as remarks, and in files for `pathqual report`.
+
+use crate::flow::{Flow, Unit, is_executed};
+use crate::llvm::{Host, RemarkKind};
+use cranelift_entity::EntityRef;
+use pathqual_core::decisions::{CopiedVertex, Decision};
+use pathqual_core::optimize::{Note, Plan, Verdict};
+
+pub fn remark(host: &Host, flow: &Flow, note: &Note) {
+    let kind = match note.verdict {
+        Verdict::Done => RemarkKind::Passed,
+        Verdict::Declined => RemarkKind::Missed,
+        Verdict::Measured => RemarkKind::Analysis,
+    };
+    let segment = &flow.segments[note.at];
+    let located =
+        segment.instructions.iter().copied().find(|&i| is_executed(i) && i.source_line().is_some());
+    let message = format!("{}: {}", flow.function.value().demangled_name(), note.message);
+    host.remark(note.pass, kind, note.name, located.unwrap_or_else(|| flow.anchor()), &message);
+}
+
+pub fn decision(unit: &Unit, flow: &Flow, plan: &Plan) -> Decision {
+    let (key, graph) = (unit.key(flow), &plan.product.graph);
+    let copied =
+        plan.product.origin.iter().filter(|_| graph.vertex_count() > flow.graph.vertex_count());
+    let after = copied.map(|(copy, origin)| CopiedVertex {
+        origin: origin.index(),
+        successors: graph
+            .outgoing(copy)
+            .map(|e| (graph.target(e).index(), plan.counts.edges[e].round() as u64))
+            .collect(),
+        count: plan.counts.vertices[copy].round() as u64,
+        facts: Vec::new(),
+    });
+    let mut after: Vec<CopiedVertex> = after.collect();
+    for (copy, fact) in &plan.facts {
+        after[copy.index()].facts.push(fact.clone());
+    }
+    let remarks = plan.notes.iter().map(|note| note.message.clone()).collect();
+    Decision { name: key.name, hash: key.hash, unit: key.unit, after, remarks }
+}

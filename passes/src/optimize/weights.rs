@@ -1,0 +1,98 @@
+//! Turns a plan's counts into branch weights.
+
+use crate::flow::{End, Flow};
+use crate::llvm::{Block, Host, Value};
+use cranelift_entity::SecondaryMap;
+use indexmap::IndexMap;
+use pathqual_core::graph::{Edge, Loops, Vertex};
+use pathqual_core::optimize::Plan;
+
+/// Keeps the proportions of a count that has been shared among copies, and so is a fraction.
+const SMALLEST_TOTAL: f64 = 64.0;
+
+/// The weights of each vertex of a plan, worked out before the IR changes.
+#[derive(Default)]
+pub struct Weights {
+    /// One for each successor of the terminator or arm of the select.
+    forks: Vec<(Vertex, Vec<u64>)>,
+    coin_flips: Vec<Vertex>,
+    headers: Vec<(Vertex, u64)>,
+}
+
+/// For each successor of `block`: its position among the distinct ones, and its share of them.
+fn shares(host: &Host, block: Block) -> Vec<(usize, f64)> {
+    let mut totals: IndexMap<Block, f64> = block.successors().map(|next| (next, 0.0)).collect();
+    if totals.len() == block.successors().count() {
+        return (0..totals.len()).map(|position| (position, 1.0)).collect();
+    }
+    // Several cases have one target. What LLVM believed of them decides between them.
+    let chances: Vec<_> =
+        host.successor_probabilities(block).into_iter().map(|(next, p)| (next, p + 1e-9)).collect();
+    chances.iter().for_each(|(next, chance)| totals[next] += chance);
+    let share = |(next, chance): &(Block, f64)| {
+        totals.get_full(next).map(|(position, _, total)| (position, chance / total))
+    };
+    chances.iter().filter_map(share).collect()
+}
+
+impl Weights {
+    /// A copy that never ran gets the weights of all its original's copies together. A fork that
+    /// never ran keeps what it has.
+    pub fn new(host: &Host, flow: &Flow, plan: &Plan, mark_coin_flips: bool) -> Self {
+        let (product, counts) = (&plan.product, &plan.counts);
+        let mut together = SecondaryMap::<Edge, f64>::new();
+        product.graph.edges().for_each(|edge| {
+            together[product.original_edge(&flow.graph, edge)] += counts.edges[edge]
+        });
+        let mut weights = Self::default();
+        let coin_flips = pathqual_core::graph::set_of(
+            plan.coin_flips.iter().copied().filter(|_| mark_coin_flips),
+        );
+        for (copy, &origin) in
+            product.origin.iter().filter(|(copy, _)| product.graph.outgoing(*copy).len() > 1)
+        {
+            let mut taken: Vec<f64> =
+                product.graph.outgoing(copy).map(|edge| counts.edges[edge]).collect();
+            if counts.vertices[copy] == 0.0 {
+                taken = flow.graph.outgoing(origin).map(|edge| together[edge]).collect();
+            }
+            let total: f64 = taken.iter().sum();
+            if total == 0.0 {
+                continue;
+            }
+            let segment = &flow.segments[origin];
+            let shares = if segment.end == End::Select {
+                vec![(0, 1.0), (1, 1.0)]
+            } else {
+                shares(host, segment.block)
+            };
+            let scale = if taken.iter().all(|count| count.fract() == 0.0) {
+                1.0
+            } else {
+                (SMALLEST_TOTAL / total).max(1.0)
+            };
+            let weight =
+                |(position, share): (usize, f64)| (taken[position] * share * scale).round() as u64;
+            weights.forks.push((copy, shares.into_iter().map(weight).collect()));
+            if coin_flips.contains(origin) {
+                weights.coin_flips.push(copy);
+            }
+        }
+        if !Loops::new(&product.graph).is_reducible() {
+            let cycles = product.graph.vertices_in_cycles();
+            let joins = cycles.iter().filter(|&copy| product.graph.incoming(copy).len() > 1);
+            weights.headers =
+                joins.map(|copy| (copy, counts.vertices[copy].ceil() as u64)).collect();
+        }
+        weights
+    }
+
+    /// Writes them into the IR. `fork` gives the terminator or select that ends a vertex.
+    pub fn set(&self, fork: impl Fn(Vertex) -> Value) {
+        self.forks.iter().for_each(|(vertex, weights)| fork(*vertex).set_weights(weights));
+        self.coin_flips.iter().for_each(|&vertex| fork(vertex).set_unpredictable());
+        for &(vertex, weight) in &self.headers {
+            fork(vertex).block().inspect(|block| block.set_header_weight(weight));
+        }
+    }
+}
