@@ -2,23 +2,18 @@
  * would take 2^60 copies. */
 #include "scaling.h"
 
-#define DIAMOND(id)                                                                                \
-  if (x >> (id % 5) & 1)                                                                           \
-    divisor = id % 7 + 3;                                                                          \
-  else                                                                                             \
-    sink = x;                                                                                      \
-  x += x / divisor + input[i];
+#define FORK(id) DIAMOND(x, divisor, x >> (id % 5) & 1, input[i], id)
 
 NOINLINE uint32_t subject(const uint32_t *input, int n) {
   uint32_t x = 1;
   for (int i = 0; i < n; i++) {
     uint32_t divisor = 3;
-    SCALED(DIAMOND, 1);
-    SCALED(DIAMOND, 2);
-    SCALED(DIAMOND, 3);
-    SCALED(DIAMOND, 4);
-    SCALED(DIAMOND, 5);
-    SCALED(DIAMOND, 6);
+    SCALED(FORK, 1);
+    SCALED(FORK, 2);
+    SCALED(FORK, 3);
+    SCALED(FORK, 4);
+    SCALED(FORK, 5);
+    SCALED(FORK, 6);
   }
   return x;
 }

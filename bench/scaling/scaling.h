@@ -24,6 +24,14 @@ static volatile uint32_t sink;
     x += x / divisor * 7 + x % divisor + (input);                                                  \
   }
 
+/* A fork whose join merges a constant divisor with the previous one. */
+#define DIAMOND(x, divisor, condition, input, n)                                                   \
+  if (condition)                                                                                   \
+    divisor = n % 7 + 3;                                                                           \
+  else                                                                                             \
+    sink = x;                                                                                      \
+  x += x / divisor + (input);
+
 static inline int run(int argc, char **argv, uint32_t subject(const uint32_t *, int)) {
   enum { N = 1 << 15 };
   static uint32_t input[N];
