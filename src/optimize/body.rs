@@ -120,6 +120,8 @@ pub enum Fork {
     Select { condition: Value },
     /// `cases` pairs numbers, ascending, with successor positions; the default is position 0.
     Switch { value: Value, width: u8, cases: Vec<(u64, usize)> },
+    /// A computed goto, with the address of each successor.
+    Indirect { address: Value, labels: Vec<Value> },
 }
 
 /// Whether a segment may have more than one copy.
@@ -176,7 +178,7 @@ impl Fork {
         match *self {
             Self::Opaque => None,
             Self::Branch { condition } | Self::Select { condition } => Some(condition),
-            Self::Switch { value, .. } => Some(value),
+            Self::Switch { value, .. } | Self::Indirect { address: value, .. } => Some(value),
         }
     }
 }

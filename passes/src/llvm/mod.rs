@@ -12,6 +12,8 @@ mod insertion;
 pub use data::{Placement, Scalar};
 pub use emitter::{Access, Comparison, Emitter, Variable};
 
+mod computed_goto;
+
 mod copying;
 
 mod entry;

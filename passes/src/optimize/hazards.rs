@@ -31,7 +31,6 @@ fn of_instruction(instruction: Value) -> Option<&'static str> {
         // A second copy would need a phi, and lifetime markers accept none.
         Opcode::LLVMAlloca => Some("a stack allocation"),
         Opcode::LLVMLandingPad => Some("a landing pad"),
-        Opcode::LLVMIndirectBr => Some("a computed goto"),
         Opcode::LLVMCallBr => Some("an asm goto"),
         _ if instruction.ty().is_token() => Some("a token"),
         _ if !instruction.is_call() => None,

@@ -9,7 +9,7 @@ mod report;
 mod weights;
 
 use crate::flow::{Flow, Unit};
-use crate::llvm::{Function, Host};
+use crate::llvm::{Function, Host, Opcode};
 use anyhow::{Result, ensure};
 use guidance::{Guidance, Guide};
 use oracle::Values;
@@ -108,6 +108,11 @@ fn optimize_function(
     guide: &Guide,
 ) -> Result<Option<Decision>> {
     let (function, executed) = (flow.function, &guide.executed);
+    if options.growth != Some(0) {
+        let ends = flow.segments.values().map(|segment| segment.last());
+        ends.filter(|end| end.opcode() == Some(Opcode::LLVMIndirectBr))
+            .for_each(|jump| host.substitute_labels(jump));
+    }
     let values = Values::new(host);
     let body = read::body(host, &flow, &values, options.force);
     let request = Request {

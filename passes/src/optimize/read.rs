@@ -202,6 +202,12 @@ impl Reader<'_> {
         match last.opcode() {
             _ if targets.len() < 2 => Fork::Opaque,
             Some(Opcode::LLVMBr) => Fork::Branch { condition: input() },
+            Some(Opcode::LLVMIndirectBr) => {
+                let label = |block: &Block| {
+                    block.address().map_or(Value::NONE, |address| self.values.number_of(address))
+                };
+                Fork::Indirect { address: input(), labels: targets.iter().map(label).collect() }
+            }
             Some(Opcode::LLVMSwitch) => {
                 let Some(width @ ..=64) = last.operand(0).ty().integer_width() else {
                     return Fork::Opaque;

@@ -189,6 +189,10 @@ impl<'a> Analysis<'a> {
 
     /// The successor that `fork` must take, if that is known.
     fn decide(&self, known: &Knowledge, fork: &Fork) -> Option<(usize, Sources)> {
+        if let Fork::Indirect { address, labels } = fork {
+            let (address, sources) = known.resolve(*address);
+            return Some((labels.iter().position(|&label| label == address)?, sources));
+        }
         let Fork::Switch { value, width, cases } = fork else {
             return self
                 .truth(known, fork.input()?)
@@ -240,7 +244,7 @@ impl<'a> Analysis<'a> {
 
     fn learn_from_fork(&self, known: &mut Knowledge, fork: &Fork, position: usize) {
         match *fork {
-            Fork::Opaque => {}
+            Fork::Opaque | Fork::Indirect { .. } => {}
             Fork::Branch { condition } | Fork::Select { condition } => {
                 self.learn_condition(known, condition, position == 0, MAX_LOGIC_DEPTH);
             }
@@ -305,6 +309,7 @@ impl Problem for Analysis<'_> {
                 Fork::Switch { ref cases, .. } => {
                     cycles::DISPATCH.min(cycles::BRANCH * 2.0 * cases.len() as f32)
                 }
+                Fork::Indirect { .. } => cycles::DISPATCH,
                 Fork::Select { .. } => cycles::SIMPLE,
                 _ => cycles::BRANCH,
             };

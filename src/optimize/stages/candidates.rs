@@ -180,6 +180,11 @@ impl<'a> Candidates<'a> {
                 * (wins.clone().map(|win| context.worth(win)).sum::<f64>()
                     - size * context.price.executed);
             candidate.controls |= wins.clone().any(Win::is_control);
+            // A jump by address cannot lead to a copy, and is copied only to make it direct.
+            let pins = |at: Vertex| context.body.segments[hot.product.origin[at]].pins_successors;
+            if pins(from) || (pins(at) && !candidate.controls) {
+                return None;
+            }
             candidate.crosses |= context
                 .body
                 .graph

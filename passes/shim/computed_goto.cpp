@@ -1,0 +1,88 @@
+// What the way that a computed goto went says about the values that it was computed from.
+#include "shim.h"
+
+#include "llvm/IR/Constants.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/Instructions.h"
+#include "llvm/IR/PatternMatch.h"
+#include "llvm/Transforms/Utils/Local.h"
+
+using namespace llvm;
+using namespace llvm::PatternMatch;
+
+namespace {
+
+// Address is Table[Index].
+struct Lookup {
+  const ConstantArray *Table = nullptr;
+  Value *Index = nullptr;
+};
+
+Lookup loadedFromTable(Value *Address) {
+  auto *Load = dyn_cast<LoadInst>(Address);
+  auto *Slot = Load ? dyn_cast<GetElementPtrInst>(Load->getPointerOperand()) : nullptr;
+  if (!Slot || !Load->isSimple() || !Slot->isInBounds() || Slot->getNumIndices() != 1)
+    return {};
+  auto *Global = dyn_cast<GlobalVariable>(Slot->getPointerOperand());
+  if (!Global || !Global->isConstant() || !Global->hasDefinitiveInitializer())
+    return {};
+  const DataLayout &Layout = Load->getDataLayout();
+  auto *Table = dyn_cast<ConstantArray>(Global->getInitializer());
+  if (!Table || Table->getType()->getElementType() != Load->getType() ||
+      Layout.getTypeAllocSize(Slot->getSourceElementType()) !=
+          Layout.getTypeAllocSize(Load->getType()))
+    return {};
+  Value *Index;
+  match(Slot->getOperand(1), m_ZExtOrSExtOrSelf(m_Value(Index)));
+  return {Table, Index};
+}
+
+// Also sees through a phi of such loads, if another phi carries their indices.
+Lookup lookupOf(Value *Address) {
+  auto *Phi = dyn_cast<PHINode>(Address);
+  if (!Phi)
+    return loadedFromTable(Address);
+  const ConstantArray *Table = nullptr;
+  for (Value *Incoming : Phi->incoming_values())
+    Table = Table ? Table : loadedFromTable(Incoming).Table;
+  for (PHINode &Index : Phi->getParent()->phis()) {
+    auto Agrees = [&](BasicBlock *From) {
+      Value *Own = Phi->getIncomingValueForBlock(From), *Its = Index.getIncomingValueForBlock(From);
+      if (auto *Number = dyn_cast<ConstantInt>(Its))
+        return Number->getValue().ult(Table->getNumOperands()) &&
+               Table->getOperand(Number->getZExtValue()) == Own;
+      Lookup Loaded = loadedFromTable(Own);
+      return Loaded.Table == Table && Loaded.Index == Its;
+    };
+    if (Table && Index.getType()->isIntegerTy() && all_of(Phi->blocks(), Agrees))
+      return {Table, &Index};
+  }
+  return {};
+}
+
+} // namespace
+
+extern "C" {
+
+Value *pq_block_address(BasicBlock *Block) { return BlockAddress::lookup(Block); }
+
+// Where only the jump to a label leads, replaces its address, and its index in a constant table, by
+// their values. LLVM does this for a switch but not for an indirectbr. The graph stays as it is.
+void pq_substitute_labels(PqHost *Host, IndirectBrInst *Jump) {
+  auto &DT = Host->Functions.getResult<DominatorTreeAnalysis>(*Jump->getFunction());
+  Value *Address = Jump->getAddress();
+  auto [Table, Index] = lookupOf(Address);
+  for (BasicBlock *Target : Jump->successors()) {
+    BasicBlockEdge Edge(Jump->getParent(), Target);
+    BlockAddress *Label = BlockAddress::lookup(Target);
+    if (!Label || isa<Constant>(Address) || !Edge.isSingleEdge())
+      continue;
+    replaceDominatedUsesWith(Address, Label, DT, Edge);
+    if (!Table || isa<Constant>(Index) || count(Table->operand_values(), Label) != 1)
+      continue;
+    uint64_t Slot = find(Table->operands(), Label)->getOperandNo();
+    if (isUIntN(Index->getType()->getIntegerBitWidth() - 1, Slot))
+      replaceDominatedUsesWith(Index, ConstantInt::get(Index->getType(), Slot), DT, Edge);
+  }
+}
+}
