@@ -37,17 +37,20 @@ impl Replay<'_> {
         let graph = self.graph;
         let (mut path, mut previous) =
             (Some(Walk { start: FlowGraph::ENTRY, edges: vec![] }), None);
+        let exits = |path: &Walk| graph.outgoing(path.end(graph)).len() == 0;
         for &edge in &call.edges {
-            path = path.filter(|path| path.end(graph) == graph.source(edge));
+            // A path is complete once its last vertex begins, even if that jumps back.
+            let left = path.take_if(|path| path.end(graph) != graph.source(edge));
+            if let Some(left) = left.filter(exits) {
+                self.count(left, previous);
+            }
             path.iter_mut().for_each(|path| path.edges.push(edge));
             if self.numbering.is_recording(edge) {
                 previous = path.and_then(|path| self.count(path, previous));
                 path = Some(Walk { start: graph.target(edge), edges: vec![] });
             }
         }
-        if let Some(path) =
-            path.filter(|path| call.finished && graph.outgoing(path.end(graph)).len() == 0)
-        {
+        if let Some(path) = path.filter(|path| call.finished && exits(path)) {
             self.count(path, previous);
         }
     }

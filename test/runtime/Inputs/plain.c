@@ -1,0 +1,6 @@
+#include "work.h"
+
+int main(void) {
+  work(100, 50);
+  return 0;
+}
