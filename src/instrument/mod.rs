@@ -3,6 +3,8 @@
 mod forks;
 mod increments;
 mod repeats;
+#[cfg(test)]
+mod tests;
 
 pub use forks::ForkTable;
 pub use increments::Increments;

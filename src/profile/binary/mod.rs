@@ -4,6 +4,8 @@
 mod description;
 pub mod layout;
 mod read;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use description::FunctionRecord;
