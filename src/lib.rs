@@ -6,6 +6,8 @@ pub mod bounds;
 
 pub mod decisions;
 
+pub mod deferred;
+
 pub mod graph;
 
 pub mod instrument;

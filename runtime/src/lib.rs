@@ -5,6 +5,8 @@
 
 #![cfg_attr(not(test), no_std)]
 
+mod deferred;
+
 pub mod profile;
 
 #[cfg(standalone)]
