@@ -2,6 +2,8 @@
 
 #![deny(unsafe_code)]
 
+mod deferred;
+
 mod flow;
 
 mod instrument;

@@ -54,12 +54,13 @@ fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
 
         Pass::Probability => crate::probability::run(host, options),
 
-        Pass::Deferred => bail!("pp-deferred is not available"),
+        Pass::Deferred => crate::deferred::run(host, options),
     }
 }
 
+/// The markers of `pp-deferred` go before anything can merge or move them, or be hindered by them.
 fn at_pipeline_start(host: &Host, options: &Options) -> Result<bool> {
-    Ok(false)
+    Ok(options.deferred.enabled && crate::deferred::run(host, options)?)
 }
 
 fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bool> {

@@ -140,6 +140,16 @@ impl Domain {
         self.points.calls[context]
     }
 
+    /// Whether the domain goes into the callee of `call`, rather than using its summary.
+    pub fn follows(&self, call: Vertex) -> bool {
+        self.graph.successors(call).any(|next| self.call(self.context(next)) == Some(call))
+    }
+
+    /// False only if no cycle holds `vertex`.
+    pub fn may_repeat(&self, vertex: Vertex) -> bool {
+        self.loops.innermost(vertex).is_some() || !self.loops.is_reducible()
+    }
+
     /// The vertices that lie on every path from the op to `vertex`, nearest first.
     pub fn strict_dominators(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
         let chain = self.dominators.strict_dominators(NodeIndex::new(vertex.index()));

@@ -72,7 +72,7 @@ const PROFILE: OptionSpec = OptionSpec {
     name: "profile",
     value: "FILE",
     help: "the path profile to use, a file or a folder; in an -O pipeline, qualifies and splits",
-    passes: &[Pass::Qualify, Pass::Split, Pass::Probability],
+    passes: &[Pass::Qualify, Pass::Split, Pass::Probability, Pass::Deferred],
     set: |options, text| values::path(text).map(|path| options.profile = Some(path)),
 };
 

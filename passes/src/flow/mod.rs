@@ -61,7 +61,7 @@ pub fn is_executed(instruction: Value) -> bool {
     instruction.opcode() != Some(Opcode::LLVMPHI) && !instruction.intrinsic().is_some_and(is_hint)
 }
 
-fn reachable_blocks(function: Function) -> impl Iterator<Item = Block> {
+pub fn reachable_blocks(function: Function) -> impl Iterator<Item = Block> {
     let mut pending: Vec<Block> = function.blocks().take(1).collect();
     let mut seen: FxHashSet<Block> = pending.iter().copied().collect();
     while let Some(block) = pending.pop() {

@@ -44,7 +44,7 @@ impl Host {
         self.module().as_mut_ptr()
     }
 
-    fn raw_context(&self) -> LLVMContextRef {
+    pub(super) fn raw_context(&self) -> LLVMContextRef {
         // SAFETY: the module is alive.
         unsafe { LLVMGetModuleContext(self.raw_module()) }
     }

@@ -28,6 +28,10 @@ mod host;
 
 mod ir;
 
+mod speculation;
+
+mod speculator;
+
 mod weights;
 
 pub use copying::{BlockCopy, copy_blocks, drop_scopes};
@@ -39,6 +43,8 @@ pub use expressions::Clobbers;
 pub use host::{Host, RemarkKind};
 
 pub use ir::{Block, Function, Opcode, Type, Value};
+
+pub use speculator::Speculator;
 
 use std::borrow::Cow;
 use std::marker::PhantomData;

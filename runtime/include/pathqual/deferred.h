@@ -45,8 +45,7 @@
 
 #define PQ_MARKER_(name, k)                                                                        \
   __extension__({                                                                                  \
-    PQ_ASSERT_((uint64_t)(k) < 64,                                             \
-               "pq_" name " takes a constant from 0 to 63");                                       \
+    PQ_ASSERT_((uint64_t)(k) < 64, "pq_" name " takes a constant from 0 to 63");                   \
     __asm__ __volatile__("/* pathqual." name " */" : : "i"((int)(k)), "i"(__LINE__));              \
   })
 
