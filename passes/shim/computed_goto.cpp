@@ -1,6 +1,7 @@
 // What the way that a computed goto went says about the values that it was computed from.
 #include "shim.h"
 
+#include "llvm/ADT/SetVector.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Instructions.h"
@@ -18,6 +19,21 @@ struct Lookup {
   Value *Index = nullptr;
 };
 
+// Whether V only ever chooses, through phis and selects, among constants that Mask leaves alone.
+bool isWithin(Value *V, const APInt &Mask) {
+  SmallSetVector<Value *, 16> Choices;
+  Choices.insert(V);
+  for (size_t I = 0; I < Choices.size(); ++I) {
+    if (auto *Phi = dyn_cast<PHINode>(Choices[I]))
+      Choices.insert_range(Phi->incoming_values());
+    else if (auto *Select = dyn_cast<SelectInst>(Choices[I]))
+      Choices.insert_range(drop_begin(Select->operand_values()));
+    else if (const APInt *Number; !match(Choices[I], m_APInt(Number)) || !Number->isSubsetOf(Mask))
+      return false;
+  }
+  return true;
+}
+
 Lookup loadedFromTable(Value *Address) {
   auto *Load = dyn_cast<LoadInst>(Address);
   auto *Slot = Load ? dyn_cast<GetElementPtrInst>(Load->getPointerOperand()) : nullptr;
@@ -34,6 +50,11 @@ Lookup loadedFromTable(Value *Address) {
     return {};
   Value *Index;
   match(Slot->getOperand(1), m_ZExtOrSExtOrSelf(m_Value(Index)));
+  // InstCombine widens a state variable to the size of a pointer, and masks it at its use.
+  Value *Wide;
+  const APInt *Mask;
+  if (match(Index, m_And(m_Value(Wide), m_APInt(Mask))) && isWithin(Wide, *Mask))
+    Index = Wide;
   return {Table, Index};
 }
 
