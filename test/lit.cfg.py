@@ -45,3 +45,12 @@ config.substitutions += [
     # Follows those counts for one such run, and checks that each call was counted once.
     ("%counted-once", "grep -E '^(digits|main) ' | xargs | grep -x 'digits 9 main 1'"),
 ]
+
+# Inputs/differential.sh says what these do.
+differential = f"bash {tests}/Inputs/differential.sh {plugin} %t"
+config.substitutions += [
+    ("%differential", differential),
+    # LLVM's pipeline as far as the place of our passes, and the least that gives SSA form.
+    ("%inlined", "'thinlto-pre-link<O2>'"),
+    ("%bare", "'function(sroa)'"),
+]

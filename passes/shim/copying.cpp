@@ -1,6 +1,7 @@
 // Gives a function a new graph of copies of its blocks, and mends SSA form and debug records.
 #include "shim.h"
 
+#include "llvm/ADT/SmallVectorExtras.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/IRBuilder.h"
@@ -48,14 +49,21 @@ Value *reachingDefinition(BasicBlock *Block, const Definitions &Ends) {
   return Found;
 }
 
-// Points each use of Original outside its block at the copy that reaches it.
-void repair(Instruction *Original, ArrayRef<Instruction *> Clones) {
-  BasicBlock *Home = Original->getParent();
+// Takes Original out of the uses that one of its copies may reach, and returns them.
+SmallVector<Use *> detachUses(Instruction *Original) {
   SmallVector<Use *> Uses;
   for (Use &U : Original->uses())
     if (auto *User = cast<Instruction>(U.getUser());
-        isa<PHINode>(User) || User->getParent() != Home)
+        isa<PHINode>(User) || User->getParent() != Original->getParent())
       Uses.push_back(&U);
+  for (Use *U : Uses)
+    U->set(PoisonValue::get(Original->getType()));
+  return Uses;
+}
+
+// Points each of Uses, and each debug record of Original, at the copy that reaches it.
+void repair(Instruction *Original, ArrayRef<Instruction *> Clones, ArrayRef<Use *> Uses) {
+  BasicBlock *Home = Original->getParent();
   SmallVector<DbgVariableRecord *> Records;
   findDbgUsers(Original, Records);
   if (Uses.empty() && Records.empty())
@@ -86,7 +94,7 @@ void repair(Instruction *Original, ArrayRef<Instruction *> Clones) {
 
 using Clones = MapVector<Instruction *, SmallVector<Instruction *, 2>>;
 
-// Its phis still name the original's incoming values, which is what repair() expects.
+// Its phis still name the original's incoming values, which is what detachUses() expects.
 BasicBlock *cloneBlock(BasicBlock *Original, Clones &Made) {
   ValueToValueMapTy Map;
   BasicBlock *Clone = CloneBasicBlock(Original, Map, ".path", Original->getParent());
@@ -136,19 +144,23 @@ void pq_copy_blocks(PqCopy *Begin, size_t Count) {
   }
   for (PqCopy &Copy : Copies)
     rebuildPhis(Copy.Block, Origins);
-  for (auto &[Original, Instructions] : Made)
-    repair(Original, Instructions);
+  // SSAUpdater reuses any phi whose operands fit. So no phi may show an operand that is still to
+  // change, and a use that a reused phi gains must not be mistaken for one of its own.
+  auto Detached = map_to_vector<0>(Made.keys(), detachUses);
+  for (auto [Entry, Uses] : zip(Made, Detached))
+    repair(Entry.first, Entry.second, Uses);
 }
 
-// Ends the block after Select with a branch on its condition, both of whose edges lead to the
-// rest of the block, where a phi takes the select's place. Returns that rest.
+// Ends the block after Select with a branch, both of whose edges lead to the rest of the block,
+// where a phi takes the select's place. Returns that rest. The branch does not test the condition
+// yet, or LLVM would conclude from it that the condition cannot be poison.
 BasicBlock *pq_open_select(SelectInst *Select) {
   BasicBlock *Head = Select->getParent();
   BasicBlock::iterator Next = std::next(Select->getIterator());
   Next.setHeadBit(true); // The debug records after the select go with the rest.
   BasicBlock *Rest = Head->splitBasicBlock(Next);
   Head->getTerminator()->eraseFromParent();
-  BranchInst::Create(Rest, Rest, Select->getCondition(), Head)
+  BranchInst::Create(Rest, Rest, ConstantInt::getTrue(Head->getContext()), Head)
       ->copyMetadata(*Select, {LLVMContext::MD_dbg, LLVMContext::MD_prof});
   PHINode *Phi = PHINode::Create(Select->getType(), 2, Select->getName(), Rest->begin());
   Select->replaceAllUsesWith(Phi);
@@ -170,8 +182,10 @@ void pq_close_select(BranchInst *Branch) {
     MergeBlockIntoPredecessor(First);
     return;
   }
-  if (!isGuaranteedNotToBeUndefOrPoison(Branch->getCondition()))
-    Branch->setCondition(IRBuilder<>(Branch).CreateFreeze(Branch->getCondition()));
+  Value *Condition = Select->getCondition();
+  if (!isGuaranteedNotToBeUndefOrPoison(Condition))
+    Condition = IRBuilder<>(Branch).CreateFreeze(Condition);
+  Branch->setCondition(Condition);
   for (unsigned I : {0, 1})
     for (PHINode &Phi : Branch->getSuccessor(I)->phis())
       if (Phi.getIncomingValueForBlock(Head) == Select)

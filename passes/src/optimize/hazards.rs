@@ -6,12 +6,18 @@ use cranelift_entity::SecondaryMap;
 use pathqual_core::graph::{FlowGraph, Loop, Loops, Vertex};
 use pathqual_core::optimize::body::Copying;
 
+/// `__builtin_setjmp` lacks the attribute.
+fn returns_twice(call: Value) -> bool {
+    call.call_has_attribute("returns_twice")
+        || call.intrinsic().is_some_and(|name| name == "llvm.eh.sjlj.setjmp")
+}
+
 /// Why no block of the function may be copied, if there is a reason.
 pub fn of_function(flow: &Flow) -> Option<&'static str> {
     let mut instructions = flow.segments.values().flat_map(|segment| &segment.instructions);
     if flow.function.has_attribute("presplitcoroutine") {
         Some("it is a coroutine that has not been split")
-    } else if instructions.clone().any(|call| call.call_has_attribute("returns_twice")) {
+    } else if instructions.clone().any(|&call| returns_twice(call)) {
         // The second return enters the function along an edge that its graph does not show.
         Some("it calls a function that returns twice, such as setjmp")
     } else if instructions
@@ -40,10 +46,11 @@ fn of_instruction(instruction: Value) -> Option<&'static str> {
         _ if instruction.assembly_text().contains([':', '.', '=']) => {
             Some("assembly that may define a symbol")
         }
-        _ if instruction.intrinsic().is_some_and(|name| name.starts_with("llvm.callbr")) => {
-            Some("an asm goto")
-        }
-        _ => None,
+        _ => match instruction.intrinsic()?.as_str() {
+            name if name.starts_with("llvm.callbr") => Some("an asm goto"),
+            "llvm.localescape" | "llvm.gcroot" => Some("an intrinsic that describes the frame"),
+            _ => None,
+        },
     }
 }
 
