@@ -65,15 +65,30 @@ impl Product {
 
     /// Traces this product with `automaton` (figure 4). What may not be copied resets it.
     pub fn trace<A: Automaton>(&self, body: &Body, automaton: &mut A) -> Traced<A::State> {
+        self.trace_where(automaton, |source, target| {
+            !body.segments[source].pins_successors
+                && body.segments[target].copying == Copying::Allowed
+        })
+    }
+
+    /// Traces as if everything could be copied. The result is for analysis only.
+    pub fn trace_freely<A: Automaton>(&self, automaton: &mut A) -> Traced<A::State> {
+        self.trace_where(automaton, |_, _| true)
+    }
+
+    /// `is_free` says whether the state survives a step between two original vertices.
+    fn trace_where<A: Automaton>(
+        &self,
+        automaton: &mut A,
+        is_free: impl Fn(Vertex, Vertex) -> bool,
+    ) -> Traced<A::State> {
         let mut pairs = IndexSet::<_, FxBuildHasher>::default();
         pairs.insert((FlowGraph::ENTRY, automaton.start()));
         let mut successors: Vec<Vec<Vertex>> = Vec::new();
         while let Some(&(vertex, state)) = pairs.get_index(successors.len()) {
-            let pinned = body.segments[self.origin[vertex]].pins_successors;
             let next = self.graph.successors(vertex).zip(automaton.next(vertex, state));
             let copies = next.map(|(target, state)| {
-                let free =
-                    !pinned && body.segments[self.origin[target]].copying == Copying::Allowed;
+                let free = is_free(self.origin[vertex], self.origin[target]);
                 let state = if free { state } else { A::State::default() };
                 Vertex::new(pairs.insert_full((target, state)).0)
             });

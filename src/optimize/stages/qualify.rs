@@ -53,10 +53,14 @@ fn hot_path_graph(stage: &Stage, notes: &mut Vec<Note>) -> (HotPathGraph, usize)
         );
         notes.push(Note::declined(stage.pass, "PathBudget", start, message));
     }
-    let traced = stage.base.product.trace(context.body, &mut trie);
-    let evaluate =
-        |product| if options.narrow { context.explore(product) } else { context.evaluate(product) };
-    (over_base(traced, evaluate), trie.hot_paths.len())
+    let graph = if options.narrow {
+        over_base(stage.base.product.trace_freely(&mut trie), |product| context.explore(product))
+    } else {
+        over_base(stage.base.product.trace(context.body, &mut trie), |product| {
+            context.evaluate(product)
+        })
+    };
+    (graph, trie.hot_paths.len())
 }
 
 /// Section 5, keeping `fraction` of the benefit.
