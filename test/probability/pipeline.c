@@ -1,0 +1,37 @@
+// Inside clang's -O2 pipeline: advice as remarks and in the decisions folder, and the JSON lines.
+// RUN: rm -rf %t && mkdir %t
+// RUN: pathqual-clang -O2 -g -fprofile-path-generate=%t/prof -mllvm -pp-overlap=full %s -o %t/app && %t/app
+// RUN: pathqual-clang -O2 -g -fprofile-path=%t/prof -Rpass-analysis=pp-probability \
+// RUN:   -mllvm -pp-decisions=%t/decisions -c %s -o %t/advised.o 2>&1 >%t/out | FileCheck %s --implicit-check-not=remark:
+// RUN: count 0 < %t/out
+// RUN: cat %t/decisions/*.redundancies.json | FileCheck %s --check-prefix=SAVED
+// SAVED: "name":"scale"{{.*}}"what":"call to flush"
+
+// RUN: pathqual-clang -O2 -g -fprofile-path=%t/prof -mllvm -pp-probabilities -c %s -o %t/printed.o \
+// RUN:   | %{table} | FileCheck %s --check-prefix=PRINTED
+// PRINTED: scale | {{.*}} = sdiv(load(@gain), load(@unit)) | 0.999
+
+// Looking changes nothing.
+// RUN: pathqual-clang -O2 -g -fprofile-path=%t/prof -c %s -o %t/plain.o
+// RUN: cmp %t/plain.o %t/advised.o && cmp %t/plain.o %t/printed.o
+
+long gain = 90, unit = 7;
+short samples[10000];
+
+__attribute__((weak)) void flush(void) {}
+__attribute__((weak)) void complain(void) {}
+
+__attribute__((noinline)) void scale(int count) {
+  for (int i = 0; i < count; i++) {
+    // CHECK-DAG: pipeline.c:[[@LINE+3]]:{{[0-9]+}}: remark: load(@gain) is redundant in 99.9% of its 10000 executions; in the way: call to flush at pipeline.c:[[@LINE+5]] (ran 4 times), call to complain at pipeline.c:[[@LINE+7]] (never ran)
+    // CHECK-DAG: remark: load(@unit) is redundant in 99.9%
+    // CHECK-DAG: remark: sdiv(load(@gain), load(@unit)) is redundant in 99.9%
+    samples[i] += gain / unit;
+    if (i % 2048 == 2047)
+      flush();
+    else if (samples[i] < 0)
+      complain();
+  }
+}
+
+int main(int count, char **arguments) { scale(count * 10000); }
