@@ -45,7 +45,7 @@ pub enum MissingCounts {
     Trace,
     #[error(
         "the trace was cut or leaves out a run; train every run with pp-instrument<trace>, \
-         or -mllvm -pp-trace, on an input short enough to be traced whole"
+         or -mllvm -pp-trace, and raise PATHQUAL_TRACE_LIMIT or shorten the input"
     )]
     WholeTrace,
 }
