@@ -63,6 +63,7 @@ impl fmt::Display for Obstacle {
         write!(f, "{} at {} ", self.site.what, self.site.place())?;
         match self.site.count {
             0 => write!(f, "(never ran)"),
+            _ if self.probability == 0.0 => write!(f, "(on a path that never ran)"),
             1 => write!(f, "(ran once)"),
             count => write!(f, "(ran {count} times)"),
         }

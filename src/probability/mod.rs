@@ -45,7 +45,8 @@ pub enum MissingCounts {
     Trace,
     #[error(
         "the trace was cut or leaves out a run; train every run with pp-instrument<trace>, \
-         or -mllvm -pp-trace, and raise PATHQUAL_TRACE_LIMIT or shorten the input"
+         or -mllvm -pp-trace, and shorten the input or raise PATHQUAL_TRACE_LIMIT and \
+         PATHQUAL_PROFILE_MEMORY"
     )]
     WholeTrace,
 }

@@ -6,10 +6,13 @@
 // RUN: count 0 < %t/out
 // RUN: cat %t/decisions/*.redundancies.json | FileCheck %s --check-prefix=SAVED
 // SAVED: "name":"scale"{{.*}}"what":"call to flush"
+// RUN: pathqual report %t/prof --decisions %t/decisions -o %t/report.html
+// RUN: FileCheck %s --check-prefix=REPORT < %t/report.html
+// REPORT: sdiv(load(@gain), load(@unit)) is redundant in 99.9% of its 10000 executions; in the way: call to flush
 
 // RUN: pathqual-clang -O2 -g -fprofile-path=%t/prof -mllvm -pp-probabilities -c %s -o %t/printed.o \
 // RUN:   | %{table} | FileCheck %s --check-prefix=PRINTED
-// PRINTED: scale | {{.*}} = sdiv(load(@gain), load(@unit)) | 0.999
+// PRINTED: scale | {{.*}} = sdiv(load(@gain), load(@unit)) | 1.000
 
 // Looking changes nothing.
 // RUN: pathqual-clang -O2 -g -fprofile-path=%t/prof -c %s -o %t/plain.o

@@ -59,6 +59,9 @@ impl<'a> Names<'a> {
             None if writer.opcode() == Some(Opcode::LLVMStore) => {
                 format!("store to {}", self.operand(writer.operand(1), DEPTH - 1))
             }
+            None if writer.opcode() == Some(Opcode::LLVMLoad) => {
+                format!("atomic or volatile load of {}", self.operand(writer.operand(0), DEPTH - 1))
+            }
             None => writer.operation().name().into_owned(),
         }
     }
