@@ -14,6 +14,11 @@
 // RUN:   | %{table} | FileCheck %s --check-prefix=PRINTED
 // PRINTED: scale | {{.*}} = sdiv(load(@gain), load(@unit)) | 1.000
 
+// ThinLTO runs the pipeline again in the linker, which must not undo the findings.
+// RUN: env PATHQUAL_OPTIONS='profile=%t/prof;decisions=%t/thin' clang -O2 -g -flto=thin -fuse-ld=lld \
+// RUN:   -fpass-plugin=%plugin -Wl,--load-pass-plugin=%plugin %s -o %t/linked
+// RUN: cat %t/thin/*.redundancies.json | FileCheck %s --check-prefix=SAVED
+
 // Looking changes nothing.
 // RUN: pathqual-clang -O2 -g -fprofile-path=%t/prof -c %s -o %t/plain.o
 // RUN: cmp %t/plain.o %t/advised.o && cmp %t/plain.o %t/printed.o

@@ -1,4 +1,4 @@
-//! `pp-probability`: how likely reaching definitions and available expressions are. It changes no IR.
+//! `pp-probability`: how likely reaching definitions and available expressions are. It changes no code.
 
 mod advice;
 mod availability;
@@ -12,12 +12,16 @@ use crate::llvm::{Clobbers, Host};
 use anyhow::{Context, Result};
 use expressions::Expressions;
 use names::Names;
+use pathqual_core::decisions;
 use pathqual_core::options::{Options, Pass};
-use pathqual_core::probability::findings::{FILE_SUFFIX, Redundancy};
+use pathqual_core::probability::findings::FILE_SUFFIX;
 use pathqual_core::probability::{Counts, Estimator};
 use pathqual_core::profile::{Lookup, Profile};
+use std::ffi::CStr;
 use std::io::{BufWriter, Write};
-use std::path::Path;
+
+/// Marks a module that an -O pipeline has analyzed. Under LTO the pipeline meets it again, changed.
+const ANALYZED: &CStr = c"pathqual.analyzed";
 
 /// A function that ran in training, with what both problems need.
 #[derive(Clone, Copy)]
@@ -38,7 +42,9 @@ pub fn run(host: &Host, options: &Options) -> Result<bool> {
 /// Does as much as was asked for in an -O pipeline. The IR must be as it was when instrumented.
 pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<()> {
     let printing = options.probability.print;
-    if printing || (options.profile.is_some() && wants_advice(host, options)) {
+    let wanted = printing || (options.profile.is_some() && wants_advice(host, options));
+    if wanted && !host.is_marked(&ANALYZED.to_string_lossy()) {
+        host.mark(ANALYZED);
         analyze(host, options, printing).context(Pass::Probability.name())?;
     }
     Ok(())
@@ -87,7 +93,11 @@ fn analyze(host: &Host, options: &Options, printing: bool) -> Result<()> {
             redundancies.extend(advice::advise(host, &subject, &unit.key(flow), hot));
         }
     }
-    options.optimize.decisions.as_ref().map_or(Ok(()), |dir| save(dir, &unit, &redundancies))
+    // Even an empty list is saved, to replace that of an earlier build.
+    if let Some(folder) = &options.optimize.decisions {
+        decisions::save(folder, unit.name(), FILE_SUFFIX, &redundancies)?;
+    }
+    Ok(())
 }
 
 type Profiled<'a> = Vec<(Flow, Counts<'a>)>;
@@ -108,13 +118,4 @@ fn profiled_functions<'a>(
         }
     }
     Ok((found, stale))
-}
-
-/// Writes even an empty list, to replace that of an earlier build.
-fn save(folder: &Path, unit: &Unit, redundancies: &[Redundancy]) -> Result<()> {
-    let file = folder.join(format!("{}{FILE_SUFFIX}", unit.name()));
-    let text = serde_json::to_string(redundancies)?;
-    std::fs::create_dir_all(folder)
-        .and_then(|()| std::fs::write(&file, text))
-        .with_context(|| format!("cannot write {}", file.display()))
 }
