@@ -128,12 +128,7 @@ impl Value {
 
     /// The template of the inline assembly that this calls.
     pub fn assembly(self) -> Option<String> {
-        let callee = self.callee().filter(|callee| callee.is(LLVMIsAInlineAsm))?;
-        let mut size = 0;
-        // SAFETY: the handle rule; LLVM returns a string of `size` bytes that the value owns.
-        let text =
-            unsafe { Text::from_raw(LLVMGetInlineAsmAsmString(callee.raw(), &mut size), size) };
-        Some(text.decode().into_owned())
+        self.callee()?.is(LLVMIsAInlineAsm).then(|| self.assembly_text())
     }
 
     fn c_string(self) -> Option<String> {

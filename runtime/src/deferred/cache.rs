@@ -17,6 +17,7 @@ impl Cache<'_> {
         &self.0[1 + index * size..][..size]
     }
 
+    #[inline(always)]
     pub fn find(&self, key: &[u64]) -> Option<u64> {
         (0..CACHE_ENTRIES).find_map(|index| {
             let words = self.entry(index, key);

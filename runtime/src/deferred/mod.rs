@@ -31,7 +31,12 @@ unsafe extern "C" fn __pathqual_stitch_1(
             from_raw_parts(key, key_words),
         )
     };
-    cache.find(key).unwrap_or_else(|| miss(domain, tables, &cache, key))
+    // The usual key is one word, for which the search compiles to straight-line code.
+    let found = match *key {
+        [word] => cache.find(&[word]),
+        _ => cache.find(key),
+    };
+    found.unwrap_or_else(|| miss(domain, tables, &cache, key))
 }
 
 /// Apart, so that a hit does not pay for the stitcher's stack frame.

@@ -78,9 +78,19 @@ struct Stitcher<'a> {
 
 /// The op's answer for the directions in `key`, or the compile-time answer at the step limit.
 pub fn stitch(domain: &[u64], tables: &[u64], key: &[u64]) -> u64 {
+    // Clearing room for the largest domain would take longer than stitching a usual one.
+    const FEW_REGIONS: usize = 32;
+    match domain[header::REGIONS] as usize {
+        ..=FEW_REGIONS => stitch_with_room::<FEW_REGIONS>(domain, tables, key),
+        _ => stitch_with_room::<MAX_REGIONS>(domain, tables, key),
+    }
+}
+
+#[inline(never)]
+fn stitch_with_room<const ROOM: usize>(domain: &[u64], tables: &[u64], key: &[u64]) -> u64 {
     let regions = domain[header::REGIONS] as usize;
-    let out = &mut [!0; MAX_REGIONS][..regions];
-    let ends = &mut [false; MAX_REGIONS][..regions];
+    let out = &mut [!0; ROOM][..regions];
+    let ends = &mut [false; ROOM][..regions];
     let steps_left = domain[header::STEP_LIMIT];
     match (Stitcher { domain, tables, key, steps_left, out, ends }).solve() {
         Some(solution) => solution ^ domain[header::NOTHING],
