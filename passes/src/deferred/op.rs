@@ -101,16 +101,19 @@ impl Builder<'_> {
         let earlier = domain.ancestors(&Vec::from_iter(lossy.iter().copied()), |_| false);
         for fork in earlier.into_iter().filter(|&vertex| domain.graph.outgoing(vertex).len() > 1) {
             let (regions, directions) = (self.options.regions, self.options.directions);
+            if found.len() == regions {
+                if lossy.contains(&fork) {
+                    let message =
+                        format!("not deferred: the op is at its limit of regions={regions}");
+                    self.missed("RegionLimit", domain, fork, &message);
+                }
+                continue;
+            }
             match predictor.predict(fork) {
                 _ if !lossy.contains(&fork) => {}
                 Err(obstacle) => {
                     let (name, reason) = explain(obstacle);
                     self.missed(name, domain, fork, &format!("not predictable: {reason}"));
-                }
-                Ok(_) if found.len() == regions => {
-                    let message =
-                        format!("not deferred: the op is at its limit of regions={regions}");
-                    self.missed("RegionLimit", domain, fork, &message);
                 }
                 Ok(prediction) => {
                     if domain.graph.outgoing(fork).len() > directions {

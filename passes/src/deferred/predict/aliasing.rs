@@ -5,7 +5,7 @@ use crate::deferred::pointers::base;
 use crate::deferred::writes::{Target, Write};
 use crate::llvm::Value;
 use pathqual_core::deferred::{Action, Context, Node};
-use pathqual_core::graph::Vertex;
+use pathqual_core::graph::{FlowGraph, Vertex};
 
 /// The bytes that a load reads.
 #[derive(Clone, Copy)]
@@ -149,7 +149,9 @@ impl Predictor<'_> {
     /// Whether the address of a local of the op's function may have leaked by the time of the op.
     fn has_leaked(&self, local: Value) -> bool {
         let node = |user| self.code.positions.get(&user).map(|&(node, _)| node);
-        self.escapes.leaks(local, |user| node(user).is_none_or(|n| self.before_op.contains(&n)))
+        let find = || self.code.may_precede(self.domain.node(FlowGraph::ENTRY));
+        let before_op = self.before_op.get_or_init(find);
+        self.escapes.leaks(local, |user| node(user).is_none_or(|n| before_op.contains(&n)))
     }
 
     /// Whether `object` is written only through pointers that the analysis can trace to it: a

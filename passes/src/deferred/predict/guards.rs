@@ -10,6 +10,10 @@ use pathqual_core::deferred::{Action, Domain};
 use pathqual_core::graph::{Edge, FlowGraph, Loop, Vertex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// How many vertices the guards of one op may span in all. Each costs a few instructions at run
+/// time, and a variable that is assigned under many forks needs quadratically many.
+const MAX_SPAN: usize = 20_000;
+
 /// The conditions built so far.
 pub struct Guards {
     may_reach: FxHashMap<Vertex, Value>,
@@ -17,6 +21,7 @@ pub struct Guards {
     allowed: FxHashMap<Edge, Value>,
     /// The loops that do something observable, and so have a right to run forever.
     observable: FxHashSet<Loop>,
+    span_left: usize,
 }
 
 impl Guards {
@@ -37,11 +42,18 @@ impl Guards {
             may_reach: FxHashMap::default(),
             must_reach: FxHashMap::default(),
             allowed: FxHashMap::default(),
+            span_left: MAX_SPAN,
             observable: repeated
                 .filter(is_observable)
                 .flat_map(|v| domain.loops.around(v))
                 .collect(),
         }
+    }
+
+    /// Pays for a guard over `vertices`.
+    pub fn span(&mut self, vertices: usize) -> Result<(), Obstacle> {
+        self.span_left = self.span_left.checked_sub(vertices).ok_or(Obstacle::TooComplex)?;
+        Ok(())
     }
 }
 
@@ -158,7 +170,7 @@ impl Predictor<'_> {
         let (domain, graph) = (self.domain, &self.domain.graph);
         let (always, never) = (self.builder.truth(true), self.builder.truth(false));
         let between = domain.ancestors(&[goal], |vertex| vertex == start);
-        self.spend(between.len())?;
+        self.guards.span(between.len())?;
         let mut arrives = FxHashMap::default();
         arrives.insert(goal, always);
         for &vertex in between.iter().rev().filter(|&&vertex| vertex != goal) {

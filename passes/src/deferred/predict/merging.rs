@@ -34,7 +34,7 @@ impl Predictor<'_> {
         let predict = |(from, source)| (from, given(self, from, source, sources.len() == 1));
         let candidates: Vec<_> = found.into_iter().map(predict).collect();
         self.choose(user, &candidates, |this, index| {
-            this.spend(between.len())?;
+            this.guards.span(between.len())?;
             Ok(this.may_flow(sources[index], &sources, &between, user))
         })
     }

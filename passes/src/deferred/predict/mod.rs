@@ -24,8 +24,9 @@ use super::pointers::Escapes;
 use super::writes::Writes;
 use crate::llvm::{Host, Opcode, Speculator, Type, Value};
 use pathqual_core::deferred::{Context, Domain, Node};
-use pathqual_core::graph::{FlowGraph, Vertex};
+use pathqual_core::graph::Vertex;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::OnceCell;
 
 /// How many vertices and writes the predictions of one op may look at, in all. Each load searches
 /// backward, which is quadratic in a huge function.
@@ -104,7 +105,7 @@ pub struct Predictor<'a> {
     domain: &'a Domain,
     pub builder: Speculator<'a>,
     /// The nodes of the op's function that may have run before it.
-    before_op: FxHashSet<Node>,
+    before_op: OnceCell<FxHashSet<Node>>,
     /// For each fork predicted so far, the position of the successor that it takes.
     forks: FxHashMap<Vertex, Guarded>,
     /// The instructions that run in the domain, in each context.
@@ -135,7 +136,7 @@ impl<'a> Predictor<'a> {
             escapes,
             domain,
             builder: Speculator::before(host, op),
-            before_op: code.may_precede(domain.node(FlowGraph::ENTRY)),
+            before_op: OnceCell::new(),
             forks: FxHashMap::default(),
             results: FxHashMap::default(),
             held: FxHashMap::default(),
