@@ -5,6 +5,7 @@ use super::request::Request;
 use super::{joined, replace_process, response_files, wait_for};
 use crate::{environment, installation, journal, toolchain};
 use anyhow::Result;
+use std::env;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 use std::process::{Command, ExitCode};
@@ -58,7 +59,18 @@ fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsStri
         clang.env("CCACHE_DISABLE", "1");
     }
     translated.push("--end-no-unused-arguments".into());
+    // The assembler has no use for the -O2 or -fprofile-use that go with our flags.
+    if request.needs_plugin() && job.only_assembles() {
+        translated.push("-Qunused-arguments".into());
+    }
     translated.extend(arguments);
+    // A build that has been taken over may never have met clang's warnings.
+    if env::var_os(environment::FLAGS_VARIABLE).is_some()
+        && !job.is_probe()
+        && !job.ends_with_inputs
+    {
+        translated.push("-Wno-error".into());
+    }
     // Build files often keep CFLAGS from the link, so every link is offered the runtime. It is an
     // archive: a program that does not call it gets none of it.
     if job.links_a_native_program() {

@@ -119,6 +119,10 @@ impl Job {
         self.links() && self.goal == Goal::Program && !self.is_for_another_machine
     }
 
+    pub fn only_assembles(&self) -> bool {
+        self.goal == Goal::Object && self.sources.is_empty()
+    }
+
     pub fn compiled_units(&self) -> usize {
         if self.goal == Goal::NoCode { 0 } else { self.sources.len() }
     }

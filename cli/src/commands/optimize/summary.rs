@@ -39,14 +39,15 @@ pub fn print_changes(folder: &Folder) -> Result<()> {
     }
     for decision in decisions.iter().take(LISTED) {
         println!("  {}", demangle(&decision.name));
-        decision.remarks.iter().for_each(|remark| println!("    {remark}"));
+        let copies = decision.remarks.iter().filter(|remark| remark.contains("copied "));
+        copies.for_each(|remark| println!("    {remark}"));
     }
     if decisions.len() > LISTED {
         println!("  and {} more", decisions.len() - LISTED);
     }
     let [profile, decisions] = [folder.path_profile(), folder.decisions()]
         .map(|path| quoted(&shortened(&path).to_string_lossy()));
-    println!("To see why:\n  pathqual report {profile} --decisions {decisions} -o report.html");
+    println!("To see why:\n  pathqual report {profile} --decisions {decisions}");
     Ok(())
 }
 
