@@ -1,10 +1,15 @@
-//! `pathqual merge`. One input is in memory at a time, beside the sum.
+//! `pathqual merge`. Only a few inputs are in memory at a time, beside the sum.
 
 use super::files;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use pathqual_core::profile::{Cause, Profile, ProfileError, ProfileFiles, binary, text};
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::thread;
+
+/// Reading a profile takes about four times as long as adding it, so more readers would only wait.
+const MAX_READERS: usize = 4;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -84,19 +89,41 @@ fn read_list(list: &Path) -> Result<Vec<Input>> {
     Ok(inputs)
 }
 
+/// Reads `inputs` on several threads, and hands them to `take` in order.
+fn load_each(
+    inputs: &[Input],
+    mut take: impl FnMut(&Input, Result<Profile, ProfileError>) -> Result<()>,
+) -> Result<()> {
+    let readers = thread::available_parallelism().map_or(1, usize::from).min(MAX_READERS);
+    thread::scope(|scope| {
+        let start = |reader| {
+            let (sender, receiver) = mpsc::sync_channel(0);
+            let mut own = inputs.iter().skip(reader).step_by(readers);
+            scope.spawn(move || own.all(|input| sender.send(files::load(&input.path)).is_ok()));
+            receiver
+        };
+        let receivers: Vec<_> = (0..readers).map(start).collect();
+        let mut turns = inputs.iter().zip(receivers.iter().cycle());
+        turns.try_for_each(|(input, receiver)| take(input, receiver.recv()?))
+    })
+}
+
 impl Merge {
     pub fn run(self) -> Result<()> {
         if files::is_pipe(&self.output) && !self.text && io::stdout().is_terminal() {
             bail!("a binary profile is not for the terminal: give -o FILE or --text");
         }
-        let (mut sum, mut merged) = (Profile::default(), 0);
+        let mut inputs = Vec::new();
         for Input { path, weight } in self.all_inputs()? {
-            for file in self.tolerate(self.files_of(&path))?.unwrap_or_default() {
-                let add =
-                    |profile| sum.merge(profile, weight).map_err(|c| Cause::from(c).at(&file));
-                merged += self.tolerate(files::load(&file).and_then(add))?.iter().count();
-            }
+            let found = self.tolerate(self.files_of(&path))?.unwrap_or_default();
+            inputs.extend(found.into_iter().map(|path| Input { path, weight }));
         }
+        let (mut sum, mut merged) = (Profile::default(), 0);
+        load_each(&inputs, |Input { path, weight }, loaded| {
+            let add = |profile| sum.merge(profile, *weight).map_err(|c| Cause::from(c).at(path));
+            merged += self.tolerate(loaded.and_then(add))?.iter().count();
+            Ok(())
+        })?;
         ensure!(merged > 0, "none of the inputs could be used");
         files::save(&self.output, |mut out| match self.text {
             true => text::write(&sum, &mut out),

@@ -34,6 +34,9 @@ pub fn write(listing: &Listing, out: &mut dyn Write) -> Result<()> {
             listing.profile.dropped
         )?;
     }
+    if listing.functions.len() < listing.profile.functions.len() {
+        return write_flows(&listing.flows, "listed functions' ", out);
+    }
     write_flows(&listing.flows, "", out)
 }
 
@@ -64,14 +67,14 @@ fn write_omitted(what: &str, count: usize, out: &mut dyn Write) -> Result<()> {
     if count == 0 { Ok(()) } else { writeln!(out, "  ... more {what}: {count}") }
 }
 
-fn write_flows(flows: &Flows, indent: &str, out: &mut dyn Write) -> Result<()> {
+fn write_flows(flows: &Flows, prefix: &str, out: &mut dyn Write) -> Result<()> {
     let kinds = [("loop", flows.loops), ("call", flows.calls), ("return", flows.returns)];
     for (kind, Flow { definite, potential, real, max_degree }) in kinds {
         if real > 0 {
             let (below, above) = (share(real - definite, real), share(potential - real, real));
             writeln!(
                 out,
-                "{indent}{kind} flow: real {real}, definite {definite} (-{:.1}%), \
+                "{prefix}{kind} flow: real {real}, definite {definite} (-{:.1}%), \
                  potential {potential} (+{:.1}%), maximum degree {max_degree}",
                 100.0 * below,
                 100.0 * above,

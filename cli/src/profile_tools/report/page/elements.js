@@ -7,10 +7,11 @@ function data(id) {
   return parsed.get(id);
 }
 
-const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
+const suffixed = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
+const compact = (number) => (number < 1e15 ? suffixed(number) : number.toExponential(1));
 const exact = new Intl.NumberFormat("en").format;
 const percent = (part, whole) => `${((100 * part) / (whole || 1)).toFixed(1)}%`;
-const counted = (count, noun) => `${exact(count)} ${noun}${count === 1 ? "" : "s"}`;
+const counted = (count, one, many = `${one}s`) => `${exact(count)} ${count === 1 ? one : many}`;
 const largest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), 0);
 
 // Attributes and children that are false or missing are left out.

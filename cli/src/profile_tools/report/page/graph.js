@@ -31,16 +31,16 @@ function translate(details, path) {
   return copies.sort((a, b) => b.count - a.count)[0];
 }
 
-// The vertices of `walk`, and those that the hottest edges tie to them.
+// The vertices of `walk`, and those that the hottest edges lead to from there.
 function surroundings(vertices, walk) {
   if (vertices.length <= MAX_VERTICES) return new Set(vertices.keys());
   const chosen = new Set(walk);
   const edges = vertices.flatMap(({ successors }, from) => successors.map(([to, count]) => ({ from, to, count })));
   const ran = edges.filter(({ count }) => count).sort((a, b) => b.count - a.count);
   while (chosen.size < MAX_VERTICES) {
-    const edge = ran.find(({ from, to }) => chosen.has(from) !== chosen.has(to));
+    const edge = ran.find(({ from, to }) => chosen.has(from) && !chosen.has(to));
     if (!edge) break;
-    chosen.add(edge.from).add(edge.to);
+    chosen.add(edge.to);
   }
   return chosen;
 }
@@ -114,5 +114,5 @@ function graphCard(id, title, vertices, path, describe) {
     [...nodes.values()].map((node) => drawNode(node, describe(node.at))),
   );
   const part = nodes.size < vertices.length ? `the ${nodes.size} around the path, of ` : "";
-  return card(id, title, `${part}${exact(vertices.length)} ${vertices.length === 1 ? "vertex" : "vertices"}`, drawing);
+  return card(id, title, `${part}${counted(vertices.length, "vertex", "vertices")}`, drawing);
 }

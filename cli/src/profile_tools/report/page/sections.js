@@ -14,7 +14,7 @@ function figures(entry, details, total) {
     figure(percent(entry.instructions, total), "of all instructions"),
     figure(exact(details.entryCount), details.entryCount === 1 ? "call" : "calls"),
     figure(exact(details.executedPaths), `of ${compact(details.possiblePaths)} paths ran`),
-    details.unit !== "" && html("span", {}, `local to ${details.unit}`),
+    details.unit !== "" && html("span", { title: details.unit }, `local to ${details.unit.split(":")[0]}`),
   );
 }
 
@@ -33,7 +33,8 @@ function pathsCard(entry, { paths, executedPaths }, selected, link) {
 function followerCell(path, [lower, upper] = [0, 0]) {
   if (upper === 0) return html("td", {});
   const [share, isExact] = [Math.min(1, upper / path.count), lower === upper];
-  const rounded = isExact ? Math.round(100 * share) || "<1" : `≤${Math.ceil(100 * share)}`;
+  const nearest = share > 0.99 && share < 1 ? ">99" : Math.round(100 * share) || "<1";
+  const rounded = isExact ? nearest : `≤${Math.ceil(100 * share)}`;
   const title = `${isExact ? "" : `${exact(lower)} to `}${counted(upper, "time")}`;
   return html("td", { title, style: `--share: ${isExact ? share : share / 3}` }, `${rounded}%`);
 }
@@ -58,9 +59,10 @@ function followersCard({ paths, flow }, selected, link) {
   const heading = (index) => html("th", { "aria-current": index === selected }, html("a", { href: link(index) }, `P${index + 1}`));
   const line = (index) => {
     const cells = columns.map((column) => followerCell(paths[index], paths[index].next[column]));
-    return html("tr", { "aria-current": index === selected }, heading(index), cells);
+    const rest = (side) => Math.max(0, columns.reduce((left, column) => left - (paths[index].next[column]?.[side] ?? 0), paths[index].count));
+    return html("tr", { "aria-current": index === selected }, heading(index), cells, followerCell(paths[index], [rest(1), rest(0)]));
   };
-  const table = html("table", {}, html("tr", {}, html("th", {}, "then"), columns.map(heading)), rows.map(line));
+  const table = html("table", {}, html("tr", {}, html("th", {}, "then"), columns.map(heading), html("th", {}, "other")), rows.map(line));
   const why = flow.loops.real ? "To see it, train with the option overlap=K or overlap=full." : "No loop went round here.";
   const subtitle = "how often the row's path is followed by the column's";
   return card("followers", "Which path follows which", subtitle, rows.length ? table : note(why), flowNotes(flow));
@@ -82,7 +84,7 @@ function decisionsCard({ after, remarks, redundancies }, decided) {
   const labelled = (label, text) => [html("b", {}, label), text];
   const names = copyNames(after);
   const winners = [...after.keys()].filter((at) => after[at].facts.length).sort((a, b) => after[b].count - after[a].count);
-  const facts = winners.slice(0, MAX_FACTS).map((at) => labelled(names[at], after[at].facts.join("; ")));
+  const facts = winners.slice(0, MAX_FACTS).map((at) => labelled(names[at], [...new Set(after[at].facts)].join("; ")));
   const silence = decided
     ? "The optimizer said nothing about this function."
     : "Build with the option decisions=DIR, and give pathqual report --decisions DIR.";
