@@ -7,7 +7,8 @@ function data(id) {
   return parsed.get(id);
 }
 
-const suffixed = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
+const suffixed = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 })
+  .format;
 const compact = (number) => (number < 1e15 ? suffixed(number) : number.toExponential(1));
 const exact = new Intl.NumberFormat("en").format;
 const percent = (part, whole) => `${((100 * part) / (whole || 1)).toFixed(1)}%`;
@@ -24,10 +25,14 @@ function fill(node, attributes, children) {
   return node;
 }
 
-const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
+const html = (tag, attributes, ...children) =>
+  fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-const classes = (flags) => Object.keys(flags).filter((name) => flags[name]).join(" ");
+const classes = (flags) =>
+  Object.keys(flags)
+    .filter((name) => flags[name])
+    .join(" ");
 const note = (...text) => html("p", { class: "note" }, text);
 
 function card(id, title, subtitle, ...content) {

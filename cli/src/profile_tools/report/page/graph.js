@@ -27,7 +27,9 @@ function translate(details, path) {
     }
     return [copy];
   };
-  const copies = details.after.flatMap((vertex, at) => (vertex.origin === path.start ? attempt(at) : []));
+  const copies = details.after.flatMap((vertex, at) =>
+    vertex.origin === path.start ? attempt(at) : [],
+  );
   return copies.sort((a, b) => b.count - a.count)[0];
 }
 
@@ -35,7 +37,9 @@ function translate(details, path) {
 function surroundings(vertices, walk) {
   if (vertices.length <= MAX_VERTICES) return new Set(vertices.keys());
   const chosen = new Set(walk);
-  const edges = vertices.flatMap(({ successors }, from) => successors.map(([to, count]) => ({ from, to, count })));
+  const edges = vertices.flatMap(({ successors }, from) =>
+    successors.map(([to, count]) => ({ from, to, count })),
+  );
   const ran = edges.filter(({ count }) => count).sort((a, b) => b.count - a.count);
   while (chosen.size < MAX_VERTICES) {
     const edge = ran.find(({ from, to }) => chosen.has(from) && !chosen.has(to));
@@ -57,11 +61,16 @@ function drawEdge(edge, hottest) {
     const shift = back ? BOX.width / 3 : edge.shift;
     const [top, bottom] = [edge.points[0], edge.points.at(-1)];
     let [x, y] = [top.x + shift, top.y + BOX.height / 2];
-    head = back ? `M${x},${y} l4,6 h-8z` : `M${bottom.x + shift},${bottom.y - BOX.height / 2} l4,-6 h-8z`;
+    head = back
+      ? `M${x},${y} l4,6 h-8z`
+      : `M${bottom.x + shift},${bottom.y - BOX.height / 2} l4,-6 h-8z`;
     line = `M${x},${(y += back ? 5 : 0)}`;
     for (const point of edge.points.slice(1)) {
       const ends = point === bottom;
-      const [nextX, nextY] = [point.x + (ends ? shift : 0), point.y - BOX.height / 2 - (ends && !back ? 5 : 0)];
+      const [nextX, nextY] = [
+        point.x + (ends ? shift : 0),
+        point.y - BOX.height / 2 - (ends && !back ? 5 : 0),
+      ];
       const middle = (y + nextY) / 2;
       line += ` C${x},${middle} ${nextX},${middle} ${nextX},${nextY}`;
       [x, y] = [nextX, nextY + BOX.height];
@@ -69,7 +78,11 @@ function drawEdge(edge, hottest) {
     }
   }
   const width = count ? 1 + (2.2 * count) / hottest : 0.5;
-  const shape = svg("path", { d: line, class: classes({ edge: true, back, lit }), "stroke-width": width });
+  const shape = svg("path", {
+    d: line,
+    class: classes({ edge: true, back, lit }),
+    "stroke-width": width,
+  });
   const title = svg("title", {}, `taken ${counted(count, "time")}`);
   return svg("g", {}, title, shape, svg("path", { d: head, class: classes({ head: true, lit }) }));
 }
@@ -100,8 +113,11 @@ function graphCard(id, title, vertices, path, describe) {
   for (const from of nodes.values()) {
     from.edges = from.vertex.successors.flatMap(([to, count], step, all) => {
       const twins = all.filter(([other]) => other === to);
-      const shift = (twins.indexOf(all[step]) - (twins.length - 1) / 2) * Math.min(14, 40 / twins.length);
-      return nodes.has(to) ? [{ from, to: nodes.get(to), count, shift, lit: litEdges.has(`${from.at} ${step}`) }] : [];
+      const shift =
+        (twins.indexOf(all[step]) - (twins.length - 1) / 2) * Math.min(14, 40 / twins.length);
+      return nodes.has(to)
+        ? [{ from, to: nodes.get(to), count, shift, lit: litEdges.has(`${from.at} ${step}`) }]
+        : [];
     });
   }
   const { width, height } = layOut([...nodes.values()]);
@@ -109,7 +125,11 @@ function graphCard(id, title, vertices, path, describe) {
   const hottest = largest(edges.map((edge) => edge.count));
   const drawing = svg(
     "svg",
-    { viewBox: `0 0 ${width} ${height}`, style: `width: clamp(${0.75 * width}px, 100%, ${width}px)`, role: "img" },
+    {
+      viewBox: `0 0 ${width} ${height}`,
+      style: `width: clamp(${0.75 * width}px, 100%, ${width}px)`,
+      role: "img",
+    },
     edges.map((edge) => drawEdge(edge, hottest)),
     [...nodes.values()].map((node) => drawNode(node, describe(node.at))),
   );

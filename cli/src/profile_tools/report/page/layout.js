@@ -30,7 +30,8 @@ function searchDepthFirst(nodes) {
 function assignLayers(order) {
   const layers = [];
   const place = (point) => ((layers[point.layer] ??= []).push(point), point);
-  for (const node of order) Object.assign(node, { layer: 0, width: BOX.width, above: [], below: [] });
+  for (const node of order)
+    Object.assign(node, { layer: 0, width: BOX.width, above: [], below: [] });
   for (const node of order) {
     place(node);
     for (const { to } of node.edges.filter((edge) => !edge.back)) {
@@ -43,7 +44,8 @@ function assignLayers(order) {
     const pull = edge.back ? 0.1 : edge.lit ? 8 : 1;
     edge.points = [top];
     for (let layer = top.layer + 1; layer <= bottom.layer; layer++) {
-      const point = layer < bottom.layer ? place({ layer, width: 0, above: [], below: [] }) : bottom;
+      const point =
+        layer < bottom.layer ? place({ layer, width: 0, above: [], below: [] }) : bottom;
       point.above.push([edge.points.at(-1), pull]);
       edge.points.at(-1).below.push([point, pull]);
       edge.points.push(point);

@@ -24,18 +24,21 @@ function lineCounts(vertices) {
 
 function excerpt(file, around, counts, lit) {
   const { path, lines } = data(`file-${file}`);
-  const near = (line) => Array.from({ length: 2 * CONTEXT_LINES + 1 }, (_, i) => line + i - CONTEXT_LINES);
+  const near = (line) =>
+    Array.from({ length: 2 * CONTEXT_LINES + 1 }, (_, i) => line + i - CONTEXT_LINES);
   const numbers = [...new Set([...around.keys()].flatMap(near))].sort((a, b) => a - b);
-  const rows = numbers.filter((line) => line in lines || counts.has(line)).map((line, index, shown) => {
-    const apart = index > 0 && shown[index - 1] < line - 1;
-    return html(
-      "div",
-      { class: classes({ line: true, apart, lit: lit?.has(line), cold: !counts.get(line) }) },
-      html("span", {}, counts.has(line) && compact(counts.get(line))),
-      html("span", {}, line),
-      html("code", {}, lines[line]),
-    );
-  });
+  const rows = numbers
+    .filter((line) => line in lines || counts.has(line))
+    .map((line, index, shown) => {
+      const apart = index > 0 && shown[index - 1] < line - 1;
+      return html(
+        "div",
+        { class: classes({ line: true, apart, lit: lit?.has(line), cold: !counts.get(line) }) },
+        html("span", {}, counts.has(line) && compact(counts.get(line))),
+        html("span", {}, line),
+        html("code", {}, lines[line]),
+      );
+    });
   const missing = Object.keys(lines).length === 0 && " (its text is not in this report)";
   return [html("h3", { title: path }, baseName(path), missing), rows];
 }
@@ -44,10 +47,19 @@ function sourceCard(vertices, path) {
   const walk = follow(vertices, path.start, path.steps).slice(0, path.exits ? undefined : -1);
   const [all, lit] = [lineCounts(vertices), lineCounts(walk.map((at) => vertices[at]))];
   if (all.size === 0) {
-    return card("source", "Source", "", note("To see source lines, build for training with -g or -gline-tables-only."));
+    return card(
+      "source",
+      "Source",
+      "",
+      note("To see source lines, build for training with -g or -gline-tables-only."),
+    );
   }
   const isLong = [...all.values()].reduce((sum, lines) => sum + lines.size, 0) > MAX_LINES;
-  const excerpts = [...(isLong ? lit : all)].map(([file, around]) => excerpt(file, around, all.get(file), lit.get(file)));
-  const subtitle = isLong ? "the lines around the path, with their counts" : "with the count of each line";
+  const excerpts = [...(isLong ? lit : all)].map(([file, around]) =>
+    excerpt(file, around, all.get(file), lit.get(file)),
+  );
+  const subtitle = isLong
+    ? "the lines around the path, with their counts"
+    : "with the count of each line";
   return card("source", "Source", subtitle, html("div", { class: "source" }, excerpts));
 }
