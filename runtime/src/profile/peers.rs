@@ -43,7 +43,6 @@ struct Peer {
 
 #[repr(C)]
 struct State {
-    warned: AtomicBool,
     settled: AtomicBool,
     settings: UnsafeCell<MaybeUninit<Settings>>,
 }
@@ -54,7 +53,6 @@ unsafe impl Sync for State {}
 static PEER: Peer = Peer { dump: registry::dump, reset: registry::reset, state: &STATE };
 
 static STATE: State = State {
-    warned: AtomicBool::new(false),
     settled: AtomicBool::new(false),
     settings: UnsafeCell::new(MaybeUninit::uninit()),
 };
@@ -146,9 +144,7 @@ pub fn settle(image: &Image) -> bool {
 
 /// Prints the first warning of the process, and no other.
 pub fn warn(parts: &[&[u8]]) {
-    let mut warned = false;
-    for_each(|peer| warned |= peer.state.warned.swap(true, Relaxed));
-    if !warned {
+    if !settings().warned.is_some_and(|warned| warned.swap(true, Relaxed)) {
         let mut message = Text::of(&[b"pathqual: warning: "]);
         parts.iter().for_each(|part| message.push(part));
         message.push(b"\n");

@@ -3,8 +3,9 @@
 use super::buffer::Text;
 use super::file;
 use super::layout::interface::Image;
-use super::system::{self, variable};
+use super::system::{self, Backing, variable};
 use core::ffi::CStr;
+use core::sync::atomic::AtomicBool;
 
 /// Runs of one program add up in one file, and other programs get other files.
 const DEFAULT_NAME: &[u8] = b"/default-%m.pathprof";
@@ -24,6 +25,9 @@ pub struct Settings {
     signature: u64,
     pub memory_bytes: u64,
     pub trace_events: u64,
+    /// Whether the process has printed a warning. It is on a page of its own, which outlasts the
+    /// library that mapped it.
+    pub warned: Option<&'static AtomicBool>,
 }
 
 /// Where an image's counts go.
@@ -45,6 +49,7 @@ impl Settings {
         signature: 0,
         memory_bytes: DEFAULT_MEMORY_MIB << 20,
         trace_events: DEFAULT_TRACE_EVENTS,
+        warned: None,
     };
 
     /// `first` is the first instrumented image of the process.
@@ -60,6 +65,8 @@ impl Settings {
             memory_bytes: memory.saturating_mul(1 << 20),
             // A call is known by a position of 32 bits.
             trace_events: events.min(u32::MAX.into()),
+            // SAFETY: the page is zeroed, and never unmapped.
+            warned: system::map(1, Backing::Zeros).ok().map(|page| unsafe { &*page.cast() }),
         }
     }
 

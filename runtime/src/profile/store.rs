@@ -12,6 +12,10 @@ use super::layout::{
 };
 use super::system::{Error, Result};
 
+/// An attempt to open a profile fails only if another process has just written it, so this is
+/// reached on a file system whose inode numbers are not stable, and not by waiting in a crowd.
+const MAX_ATTEMPTS: usize = 100_000;
+
 impl From<Damage> for Error {
     fn from(damage: Damage) -> Self {
         Self::Occupied(match damage {
@@ -93,7 +97,7 @@ pub struct Store {
 impl Store {
     /// With `shared` false, no other process knows the path, and locks need not work.
     pub fn open(path: &Text, shared: bool) -> Result<Self> {
-        loop {
+        for _ in 0..MAX_ATTEMPTS {
             let file = File::open(path)?;
             let status = file.status()?;
             if !status.is_regular() {
@@ -112,6 +116,7 @@ impl Store {
                 return Ok(store);
             }
         }
+        Err(Error::Occupied("it keeps being replaced"))
     }
 
     fn map(&self, words: usize) -> Result<Buffer<u64>> {
