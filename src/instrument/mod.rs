@@ -14,12 +14,16 @@ use crate::graph::{Edge, FlowGraph, Vertex};
 use crate::numbering::Numbering;
 use crate::options::InstrumentOptions;
 use crate::profile::Degree;
+use crate::profile::binary::layout::interface::ROW_NUMBERS;
 use crate::profile::binary::layout::{Kind, Reach, RecordHeader, Series, Storage};
 use cranelift_entity::{EntitySet, PrimaryMap};
 
 /// The largest array of counters. An array costs address space, and time at exit, even if its
-/// function never runs; a table costs nothing until then, but more for each count.
+/// function never runs; rows and tables cost nothing until then, but more for each count.
 const MAX_ARRAY_WORDS: u64 = 1 << 12;
+
+/// A hash table packs the previous path's number above this many bits, if both numbers fit.
+pub const HALF_BITS: u32 = 32;
 
 /// What the planner needs to know of a function.
 pub struct Subject<'a> {
@@ -46,6 +50,8 @@ pub struct Plan {
     pub increments: Increments,
     /// Of [`Kind::Paths`], or of [`Kind::Pairs`], where one count serves a path and its overlap.
     pub counters: RecordHeader,
+    /// If the counters are a table with rows: where the numbers of each start vertex begin.
+    pub row_starts: Option<Vec<u64>>,
     pub overlap: Option<BoundedOverlap>,
     pub repeating: Vec<RepeatingLoop>,
 }
@@ -65,20 +71,33 @@ pub fn table(kind: Kind, function: u64, degree: Degree) -> RecordHeader {
     RecordHeader { series, storage: Storage::Table, packing: 0, body_words: 0 }
 }
 
+/// Whether the runtime puts rows in front of these counters. Prefixes get none, since they are
+/// few and far apart among the numbers.
+fn has_rows(subject: &Subject, counters: RecordHeader) -> bool {
+    counters.storage == Storage::Table
+        && counters.series.kind != Kind::Overlaps
+        && subject.numbering.path_count() < ROW_NUMBERS as u64
+}
+
+/// See `Table::starts`.
+fn row_starts(numbering: &Numbering) -> Vec<u64> {
+    let firsts = numbering.starts().filter_map(|start| Some(numbering.numbers_from(start)?.start));
+    firsts.chain([numbering.path_count()]).map(|number| number + 1).collect()
+}
+
 /// Counters for keys of one or two path numbers: an array if it is small, or else a hash table.
 fn counters(subject: &Subject, kind: Kind, degree: Degree) -> RecordHeader {
     let table = table(kind, subject.identifier, degree);
     // Numbers are stored plus one.
     let numbers = subject.numbering.path_count() + 1;
-    let bits = numbers.next_power_of_two().ilog2();
     let (packing, words) = match kind.key_words() {
         1 => (0, numbers),
-        _ => (bits, numbers.saturating_mul(1 << bits)),
+        _ => (numbers, numbers.saturating_mul(numbers)),
     };
     if words <= MAX_ARRAY_WORDS {
         RecordHeader { storage: Storage::Array, packing, body_words: words as usize, ..table }
-    } else if packing > 0 && numbers < u32::MAX.into() {
-        RecordHeader { packing: 32, ..table }
+    } else if packing > 0 && numbers < u32::MAX.into() && !has_rows(subject, table) {
+        RecordHeader { packing: 1 << HALF_BITS, ..table }
     } else {
         table
     }
@@ -99,8 +118,10 @@ impl Plan {
         let counters = counters(subject, kind, Degree::Full);
         // The forks of a prefix are counted as they pass, which a repeating loop would upset.
         let repeating = if overlap.is_none() { repeats::find(subject) } else { Vec::new() };
-        let free_ends = counters.storage == Storage::Array && kind == Kind::Paths;
+        let row_starts = has_rows(subject, counters).then(|| row_starts(subject.numbering));
+        let is_indexed = counters.storage == Storage::Array || row_starts.is_some();
+        let free_ends = is_indexed && kind == Kind::Paths;
         let increments = Increments::new(subject, &repeating, free_ends);
-        Self { increments, counters, overlap, repeating }
+        Self { increments, counters, row_starts, overlap, repeating }
     }
 }

@@ -30,6 +30,8 @@ void free(void *block) {}
 static void tick(int signal) {
   handled++;
   small(handled);
+  medium(handled);
+  looping(handled);
   large(handled % 4096 * 256);
 }
 

@@ -12,6 +12,7 @@ pub struct Counters {
     pub header: RecordHeader,
     pub global: Value,
     pub offset: usize,
+    pub has_rows: bool,
 }
 
 fn increment(code: &Emitter, data: &ModuleData, counter: Value, times: Value) {
@@ -22,51 +23,90 @@ fn increment(code: &Emitter, data: &ModuleData, counter: Value, times: Value) {
     }
 }
 
+/// The runtime's ways to count what instrumented code could not.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Miss {
+    OneWord,
+    TwoWords,
+    Row,
+}
+
 impl Counters {
     /// A constant.
     pub fn address(self, code: &Emitter) -> Value {
         code.field(self.global, self.offset)
     }
 
-    /// Counts the key of `first` and `previous`, both numbers plus one, packing them if need be.
-    pub fn count_pair(
+    /// Counts `first` and, if the keys have it, `previous`. Both are numbers plus one. Without
+    /// `previous`, a key of two words is packed already.
+    pub fn count(
         self,
         code: &mut Emitter,
         data: &mut ModuleData,
-        [first, previous]: [Value; 2],
+        first: Value,
+        previous: Option<Value>,
         times: Value,
     ) {
-        match self.header.packing {
-            0 => self.count(code, data, &[first, previous], times),
-            bits => {
-                self.count(code, data, &[code.add(code.shift_left(previous, bits), first)], times)
+        let key = match (previous, self.header.packing) {
+            (None, _) => vec![first],
+            (Some(previous), 0) => vec![first, previous],
+            (Some(previous), packing) => {
+                vec![code.add(code.multiply(previous, code.constant(packing)), first)]
             }
+        };
+        let after = code.position();
+        if self.header.storage == Storage::Array {
+            increment(code, data, code.element(self.address(code), key[0], 8), times);
+        } else if self.has_rows {
+            self.count_in_row(code, data, [first, previous.unwrap_or(code.constant(0))], times);
+        } else {
+            self.count_in_slot(code, data, &key, times);
         }
+        code.before(after);
     }
 
-    /// Counts `key`, in the form in which it is stored.
-    pub fn count(self, code: &mut Emitter, data: &mut ModuleData, key: &[Value], times: Value) {
-        let address = self.address(code);
-        if self.header.storage == Storage::Array {
-            return increment(code, data, code.element(address, key[0], 8), times);
-        }
-        let slot = home(code, address, key, data.ordered);
-        let matches = key.iter().enumerate().map(|(index, &word)| {
-            code.compare(
-                Comparison::LLVMIntEQ,
-                code.load(code.field(slot, 8 * index), data.ordered),
-                word,
-            )
-        });
-        let found = matches.reduce(|a, b| code.and(a, b)).expect("a key has a word");
-        let (after, (hit, miss)) = (code.position(), code.expect(found));
-        code.before(hit);
-        increment(code, data, code.field(slot, 8 * key.len()), times);
-        code.before(miss);
+    /// Goes on where `found` holds, and has the runtime count `key` where it does not.
+    fn unless_missed(
+        self,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        found: Value,
+        (miss, key): (Miss, &[Value]),
+        times: Value,
+    ) {
+        let (hit, missed) = code.expect(found);
+        code.before(missed);
         let once = times.as_integer() == Some(1);
-        let arguments = [&[address], key, &[times][..usize::from(!once)]].concat();
-        code.call(data.miss(key.len(), once), &arguments);
-        code.before(after);
+        let arguments = [&[self.address(code)], key, &[times][..usize::from(!once)]].concat();
+        code.call(data.miss(miss, once), &arguments);
+        code.before(hit);
+    }
+
+    fn count_in_row(
+        self,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        key: [Value; 2],
+        times: Value,
+    ) {
+        let directory = code.field(self.address(code), offset_of!(Table, directory));
+        let entry = code.element(code.load_pointer(directory, data.ordered), key[1], 8);
+        let row = code.load_pointer(entry, data.dependent());
+        let exists = code.compare(Comparison::LLVMIntSGT, code.to_word(row), code.constant(0));
+        self.unless_missed(code, data, exists, (Miss::Row, &key), times);
+        increment(code, data, code.element(row, key[0], 8), times);
+    }
+
+    /// A word of the key is read only once those before it have matched: it is written earlier.
+    fn count_in_slot(self, code: &mut Emitter, data: &mut ModuleData, key: &[Value], times: Value) {
+        let slot = home(code, self.address(code), key, data.ordered);
+        let miss = if key.len() == 1 { Miss::OneWord } else { Miss::TwoWords };
+        for (index, &word) in key.iter().enumerate() {
+            let stored = code.load(code.field(slot, 8 * index), data.dependent());
+            let matches = code.compare(Comparison::LLVMIntEQ, stored, word);
+            self.unless_missed(code, data, matches, (miss, key), times);
+        }
+        increment(code, data, code.field(slot, 8 * key.len()), times);
     }
 }
 

@@ -66,7 +66,11 @@ impl Prepared {
             self.flow.function.name(),
             self.numbering.path_count(),
             if counters.series.kind == Kind::Pairs { "in pairs" } else { "singly" },
-            if counters.storage == Storage::Array { "an array" } else { "a hash table" },
+            match (counters.storage, &self.plan.row_starts) {
+                (Storage::Array, _) => "an array",
+                (_, Some(_)) => "rows",
+                _ => "a hash table",
+            },
             self.plan.repeating.len(),
         );
         host.remark(

@@ -1,14 +1,15 @@
 //! The data that an instrumented module hands to the runtime: see `layout::interface`.
 
-use super::counters::Counters;
+use super::counters::{Counters, Miss};
 use super::function::Prepared;
 use crate::llvm::{Access, Function, Host, Placement, Scalar, Value};
 use pathqual_core::options::InstrumentOptions;
 use pathqual_core::profile::binary::layout::interface::{Image, Module, Table};
 use pathqual_core::profile::binary::layout::{
-    KEY_WORDS, Kind, RECORD_HEADER_WORDS, RecordHeader, Series, Storage,
+    Kind, RECORD_HEADER_WORDS, RecordHeader, Series, Storage,
 };
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::mem::offset_of;
 
 const DROPPED: RecordHeader = RecordHeader {
@@ -26,8 +27,8 @@ pub struct ModuleData<'a> {
     arrays: Value,
     tables: Value,
     /// Where the counters of each series are in `arrays` or `tables`, in bytes.
-    offsets: std::collections::BTreeMap<Series, usize>,
-    misses: FxHashMap<(usize, bool), Function>,
+    offsets: BTreeMap<Series, usize>,
+    misses: FxHashMap<(Miss, bool), Function>,
     mailbox: Option<Value>,
 }
 
@@ -48,11 +49,19 @@ fn image(host: &Host) -> Value {
     image
 }
 
-fn tables(host: &Host, headers: &[RecordHeader]) -> Value {
+fn tables(host: &Host, functions: &[Prepared], headers: &[RecordHeader]) -> Value {
     let (image, rest) = (image(host), rest_of::<Table>(host, offset_of!(Table, mask)));
-    let empty = host.global(c"pathqual.empty", host.zeros(KEY_WORDS + 1), Placement::Constant);
-    let table =
-        |header: &RecordHeader| host.structure(&[empty, image, host.words(&header.encode()), rest]);
+    let zeros = host.runtime_data(c"__pathqual_zeros_v1");
+    let plans = functions.iter().map(|function| &function.plan);
+    let row_starts: BTreeMap<Series, &Vec<u64>> =
+        plans.filter_map(|plan| Some((plan.counters.series, plan.row_starts.as_ref()?))).collect();
+    let table = |header: &RecordHeader| {
+        let (starts, count) = row_starts.get(&header.series).map_or((zeros, 0), |starts| {
+            (host.global(c"pathqual.starts", host.words(starts), Placement::Constant), starts.len())
+        });
+        let (count, header) = (host.word(count as u64), host.words(&header.encode()));
+        host.structure(&[zeros, zeros, zeros, image, starts, count, header, rest])
+    };
     let all: Vec<Value> = headers.iter().map(table).collect();
     host.global(c"pathqual.tables", host.structure(&all), Placement::Aligned(8))
 }
@@ -63,7 +72,7 @@ impl<'a> ModuleData<'a> {
         let (array_headers, table_headers): (Vec<_>, Vec<_>) = std::iter::once(DROPPED)
             .chain(headers)
             .partition(|header| header.storage == Storage::Array);
-        let mut offsets = std::collections::BTreeMap::new();
+        let mut offsets = BTreeMap::new();
         let mut bytes = 0;
         for header in &array_headers {
             offsets.insert(header.series, bytes + 8 * RECORD_HEADER_WORDS);
@@ -80,7 +89,7 @@ impl<'a> ModuleData<'a> {
         let words = bytes.next_multiple_of(page) / 8;
         let arrays =
             host.global(c"pathqual.counters", host.zeros(words), Placement::Aligned(page as u32));
-        let tables = tables(host, &table_headers);
+        let tables = tables(host, functions, &table_headers);
 
         let constant = |name, contents| host.global(name, contents, Placement::Constant);
         let count = |count: usize| host.word(count as u64);
@@ -116,18 +125,23 @@ impl<'a> ModuleData<'a> {
 
     pub fn counters(&self, header: RecordHeader) -> Counters {
         let global = if header.storage == Storage::Array { self.arrays } else { self.tables };
-        Counters { header, global, offset: self.offsets[&header.series] }
+        Counters { header, global, offset: self.offsets[&header.series], has_rows: false }
     }
 
-    /// What counts a key that is not in its home slot. It takes the table, the key and, unless it
-    /// counts `once`, how many times.
-    pub fn miss(&mut self, key_words: usize, once: bool) -> Function {
+    /// How to read what an `ordered` load has led to.
+    pub fn dependent(&self) -> Access {
+        if self.ordered == Access::Acquire { Access::Acquire } else { Access::Plain }
+    }
+
+    /// The function to call for a `miss`. It takes the table, the key and, unless it counts
+    /// `once`, how many times.
+    pub fn miss(&mut self, miss: Miss, once: bool) -> Function {
         let host = self.host;
-        *self.misses.entry((key_words, once)).or_insert_with(|| {
-            let name = if key_words == 1 {
-                c"__pathqual_count_one_v1"
-            } else {
-                c"__pathqual_count_two_v1"
+        *self.misses.entry((miss, once)).or_insert_with(|| {
+            let (name, key_words) = match miss {
+                Miss::OneWord => (c"__pathqual_count_one_v1", 1),
+                Miss::TwoWords => (c"__pathqual_count_two_v1", 2),
+                Miss::Row => (c"__pathqual_count_in_row_v1", 2),
             };
             let parameters =
                 &[Scalar::Pointer, Scalar::Word, Scalar::Word, Scalar::Word][..key_words + 2];

@@ -7,14 +7,14 @@
 //!   degree K       count[r]; count[previous, prefix] previous = r;  r = start;  forks = 0
 //! ```
 //!
-//! Packed pairs keep the previous path in the upper half of the register, which leaves a large
+//! Packed pairs, in hash tables, keep the previous path in the upper half of the register, which leaves a large
 //! function one more register for its own work. The prefix of degree K (Tallam, section 2.3) is
 //! the register as it was at the fork after the Kth.
 
 use super::counters::Counters;
 use super::module::ModuleData;
 use crate::llvm::{Comparison, Emitter, Value, Variable};
-use pathqual_core::instrument::Plan;
+use pathqual_core::instrument::{HALF_BITS, Plan};
 use pathqual_core::profile::binary::layout::{Kind, Storage};
 
 struct Prefix {
@@ -39,7 +39,7 @@ impl Register {
         let has_previous =
             (header.series.kind == Kind::Pairs && !is_packed) || plan.overlap.is_some();
         Self {
-            counters: data.counters(header),
+            counters: Counters { has_rows: plan.row_starts.is_some(), ..data.counters(header) },
             path: code.variable("path"),
             previous: has_previous.then(|| code.variable("previous")),
             prefix: plan.overlap.as_ref().map(|overlap| Prefix {
@@ -62,7 +62,7 @@ impl Register {
 
     /// Starts a path. `ended` is what [`Register::end`] gave for the previous one, or 0.
     pub fn begin(&self, code: &Emitter, ended: Value, start: Value) {
-        let packed = self.is_packed().then(|| code.shift_left(ended, self.counters.header.packing));
+        let packed = self.is_packed().then(|| code.shift_left(ended, HALF_BITS));
         code.set(self.path, packed.map_or(start, |previous| code.add(previous, start)));
         if let Some(previous) = self.previous {
             code.set(previous, ended);
@@ -110,10 +110,7 @@ impl Register {
     ) -> Value {
         let ended = code.add(code.get(self.path), increment);
         let previous = self.previous.map(|previous| code.get(previous));
-        match previous.filter(|_| self.counts_pairs()) {
-            Some(previous) => self.counters.count_pair(code, data, [ended, previous], times),
-            None => self.counters.count(code, data, &[ended], times),
-        }
+        self.counters.count(code, data, ended, previous.filter(|_| self.counts_pairs()), times);
         if let (Some(prefix), Some(previous)) = (&self.prefix, previous) {
             let after = code.position();
             let overlaps = code.when_above(previous, 0);
@@ -121,7 +118,7 @@ impl Register {
             let passed = code.get(prefix.forks_passed);
             let is_cut = code.compare(Comparison::LLVMIntUGT, passed, code.constant(prefix.degree));
             let first = code.select(is_cut, code.get(prefix.first), ended);
-            prefix.counters.count_pair(code, data, [first, previous], times);
+            prefix.counters.count(code, data, first, Some(previous), times);
             code.before(after);
         }
         ended

@@ -129,14 +129,18 @@ impl Host {
         })
     }
 
+    /// A variable that the runtime defines.
+    pub fn runtime_data(&self, name: &CStr) -> Value {
+        // SAFETY: the module is alive, and the name ends in NUL.
+        value(unsafe { LLVMAddGlobal(self.raw_module(), self.scalar(Scalar::Word), name.as_ptr()) })
+    }
+
     /// A symbol that the linker defines for each image.
     pub fn linker_symbol(&self, name: &CStr) -> Value {
-        // SAFETY: the module is alive, and the name ends in NUL.
-        unsafe {
-            let global = LLVMAddGlobal(self.raw_module(), self.scalar(Scalar::Word), name.as_ptr());
-            LLVMSetVisibility(global, LLVMVisibility::LLVMHiddenVisibility);
-            value(global)
-        }
+        let symbol = self.runtime_data(name);
+        // SAFETY: the handle rule; it is a global.
+        unsafe { LLVMSetVisibility(symbol.raw(), LLVMVisibility::LLVMHiddenVisibility) };
+        symbol
     }
 
     pub fn global(&self, name: &CStr, contents: Value, placement: Placement) -> Value {

@@ -65,8 +65,14 @@ impl Module {
         let wanted = move |live: bool| which == Counters::All || !live;
         let arrays = self.arrays().filter(move |_| wanted(self.mapped.load(Relaxed)));
         let generations = self.tables().iter().flat_map(Table::generations);
-        let generations = generations.filter(move |generation| wanted(generation.live));
-        arrays.map(|(_, array)| array).chain(generations.filter_map(|found| found.record()))
+        let generations = generations.map(|found| (found.head.live, found.head.record()));
+        let rows = self
+            .tables()
+            .iter()
+            .flat_map(Table::rows)
+            .map(|row| (row.head.live, row.head.record()));
+        let allocated = generations.chain(rows).filter(move |&(live, _)| wanted(live));
+        arrays.map(|(_, array)| array).chain(allocated.filter_map(|(_, record)| record))
     }
 }
 

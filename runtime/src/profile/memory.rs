@@ -56,22 +56,32 @@ fn take(extent: *mut Extent, words: usize) -> Option<Allocation> {
     Some(Allocation { start, live: header.backing == Extent::LIVE })
 }
 
+/// Takes `words` from the budget, if it has them.
+fn charge(words: usize) -> Option<()> {
+    let add = |mapped| {
+        Some(mapped + 8 * words as u64).filter(|&sum| sum <= peers::settings().memory_bytes)
+    };
+    MAPPED_BYTES.fetch_update(Relaxed, Relaxed, add).ok().map(drop)
+}
+
+/// Zeros that are never part of a profile, nor shared with a child.
+pub fn allocate_private(words: usize) -> Option<*mut u64> {
+    charge(words)?;
+    let _undisturbed = Undisturbed::new();
+    system::map(8 * words, Backing::Zeros).ok().map(|start| start.cast())
+}
+
 fn map_extent(image: &Image, words: usize) -> Option<*mut Extent> {
-    let (settings, bytes) = (peers::settings(), 8 * words as u64);
-    let charge = |mapped| Some(mapped + bytes).filter(|&sum| sum <= settings.memory_bytes);
-    MAPPED_BYTES.fetch_update(Relaxed, Relaxed, charge).ok()?;
+    charge(words)?;
     let _undisturbed = Undisturbed::new();
     let in_file = match image.live_file.load(Relaxed) {
         0 => None,
         _ => {
-            let path = settings.destination(image).file;
+            let path = peers::settings().destination(image).file;
             live::extend(image, &path, words).inspect_err(|&e| peers::warn_of(&path, e)).ok()
         }
     };
-    let Some(start) = in_file.or_else(|| system::map(8 * words, Backing::Zeros).ok()) else {
-        MAPPED_BYTES.fetch_sub(bytes, Relaxed);
-        return None;
-    };
+    let start = in_file.or_else(|| system::map(8 * words, Backing::Zeros).ok())?;
     let extent = start.cast::<Extent>();
     let backing = if in_file.is_some() { Extent::LIVE } else { Extent::PRIVATE };
     // SAFETY: the mapping is new and large enough. A reader of the file must find the first word

@@ -52,10 +52,8 @@ unsafe impl Sync for State {}
 
 static PEER: Peer = Peer { dump: registry::dump, reset: registry::reset, state: &STATE };
 
-static STATE: State = State {
-    settled: AtomicBool::new(false),
-    settings: UnsafeCell::new(MaybeUninit::uninit()),
-};
+static STATE: State =
+    State { settled: AtomicBool::new(false), settings: UnsafeCell::new(MaybeUninit::uninit()) };
 
 impl State {
     fn settings(&self) -> Option<&Settings> {

@@ -7,8 +7,9 @@
 //! their home slots, the only ones that instrumented code finds without a call.
 
 use super::layout::interface::{Table, home};
-use super::layout::{BUSY, RECORD_HEADER_WORDS, Record, RecordHeader, TABLE_STATE_WORDS, Word};
+use super::layout::{BUSY, RecordHeader, STATE_WORDS, Word};
 use super::memory;
+use super::record::Head;
 use core::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicU32, AtomicU64};
 
@@ -33,34 +34,17 @@ const MAX_PROBES: usize = 64;
 /// The slots follow.
 #[repr(C)]
 pub struct Generation {
-    header: [AtomicU64; RECORD_HEADER_WORDS],
-    older: *const Generation,
+    pub head: Head<Generation>,
     multiplier: u64,
     /// How many more searches for displaced keys it takes before being renewed.
-    patience: AtomicU64,
-    pub used: AtomicU32,
+    patience: AtomicU32,
     /// How many generations of this size came before it. Each has twice the patience of the last.
-    renewals: u8,
-    pub live: bool,
+    renewals: u32,
 }
 
-const _: () = assert!(size_of::<Generation>() == 8 * (RECORD_HEADER_WORDS + TABLE_STATE_WORDS));
-
 impl Generation {
-    fn body(&self) -> &[AtomicU64] {
-        let words = (self.header[0].load(Relaxed) >> 32) as usize;
-        let start = core::ptr::with_exposed_provenance::<AtomicU64>((&raw const *self).addr());
-        // SAFETY: `Table::renew` allocated that many words after the header, for good.
-        unsafe { core::slice::from_raw_parts(start.add(RECORD_HEADER_WORDS), words) }
-    }
-
     pub fn slots(&self) -> &[AtomicU64] {
-        &self.body()[TABLE_STATE_WORDS..]
-    }
-
-    pub fn record(&self) -> Option<Record<'_, AtomicU64>> {
-        let header = RecordHeader::decode(self.header.each_ref().map(Word::get))?;
-        Some(Record { header, body: self.body() })
+        &self.head.body()[STATE_WORDS..]
     }
 
     /// Counts `key`, unless there is no room near its home.
@@ -89,7 +73,7 @@ impl Generation {
     /// How many slots the next generation should have, if it is time for one.
     fn successor_slots(&self, search: Search, slots: usize) -> Option<usize> {
         if search == Search::Inserted {
-            let used = self.used.fetch_add(1, Relaxed) as usize;
+            let used = self.head.used.fetch_add(1, Relaxed) as usize;
             return (used * SLOTS_PER_KEY >= slots).then_some(4 * slots);
         }
         let patience = self.patience.load(Relaxed);
@@ -97,7 +81,7 @@ impl Generation {
         if patience != 0 || !memory::is_plentiful() {
             return None;
         }
-        let sparsest = MAX_SLOTS_PER_KEY * self.used.load(Relaxed) as usize;
+        let sparsest = MAX_SLOTS_PER_KEY * self.head.used.load(Relaxed) as usize;
         Some(if slots < sparsest.min(MAX_SPARSE_SLOTS) { 2 * slots } else { slots })
     }
 }
@@ -132,33 +116,26 @@ impl Table {
 
     pub fn generations(&self) -> impl Iterator<Item = &Generation> {
         // SAFETY: as in `newest`.
-        core::iter::successors(self.newest(), |newer| unsafe { newer.older.as_ref() })
+        core::iter::successors(self.newest(), |newer| unsafe { newer.head.older.as_ref() })
     }
 
     /// Puts an empty generation with `words` of slots after `older`, unless someone else has been
     /// quicker. Fails if there is no memory.
     #[cold]
     pub fn renew(&self, older: Option<&Generation>, words: usize) -> Option<()> {
-        let header = RecordHeader::decode(self.header)?;
-        let body_words = TABLE_STATE_WORDS + words;
-        let memory = memory::allocate(self.image(), RECORD_HEADER_WORDS + body_words)?;
+        let header =
+            RecordHeader { body_words: STATE_WORDS + words, ..RecordHeader::decode(self.header)? };
+        let new = Head::<Generation>::allocate(self.image(), header)?;
         let same_size = older.filter(|older| older.slots().len() == words);
-        let renewals = same_size.map_or(0, |older| (older.renewals + 1).min(32));
+        let renewals = same_size.map_or(0, |older| (older.renewals + 1).min(24));
+        let patience = (PATIENCE_PER_SLOT * (words / header.stride()) as u64) << renewals;
         let older_pointer = older.map_or(core::ptr::null(), core::ptr::from_ref);
-        let new = memory.start.cast::<Generation>();
-        new.expose_provenance();
-        let encoded = RecordHeader { body_words, ..header }.encode();
-        // SAFETY: the memory is zeroed, aligned, large enough and ours alone. The header comes
-        // first, so that a reader of a live file can skip the rest.
+        // SAFETY: the generation is ours alone.
         unsafe {
-            for at in [0, 1, 3, 2] {
-                (*new).header[at].swap(encoded[at], AcqRel);
-            }
-            (*new).older = older_pointer;
+            (*new).head.older = older_pointer;
             (*new).multiplier = next_multiplier(older.map_or(0, |older| older.multiplier));
-            (*new).patience =
-                ((PATIENCE_PER_SLOT * (words / header.stride()) as u64) << renewals).into();
-            ((*new).renewals, (*new).live) = (renewals, memory.live);
+            (*new).patience = u32::try_from(patience).unwrap_or(u32::MAX).into();
+            (*new).renewals = renewals;
         }
         let _ = self.newest.compare_exchange(
             older_pointer.cast_mut().cast(),
@@ -207,12 +184,13 @@ impl Table {
 
     /// Empties the table of a new child, which has one thread.
     pub fn forget(&self) {
-        static EMPTY: [AtomicU64; stride(super::layout::KEY_WORDS)] =
-            [const { AtomicU64::new(0) }; _];
         if self.newest().is_some() {
             self.mask.store(0, Relaxed);
             self.multiplier.store(0, Relaxed);
-            self.slots.store(EMPTY.as_ptr().cast_mut(), Relaxed);
+            self.slots.store(self.empty.cast_mut(), Relaxed);
+            self.directory.store(self.empty.cast_mut(), Relaxed);
+            self.rows.store(core::ptr::null_mut(), Relaxed);
+            self.heat.store(0, Relaxed);
             self.newest.store(core::ptr::null_mut(), Relaxed);
             self.publishing.store(false, Relaxed);
             self.trace_cut.store(false, Relaxed);

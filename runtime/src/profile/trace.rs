@@ -42,7 +42,7 @@ fn append(table: &Table, position: u64, call: u64, event: u32) -> Option<()> {
     loop {
         let newest = table.newest();
         let slots = newest.map_or(&[][..], |newest| newest.slots());
-        let at = newest.map_or(0, |newest| newest.used.fetch_add(1, Relaxed) as usize);
+        let at = newest.map_or(0, |newest| newest.head.used.fetch_add(1, Relaxed) as usize);
         if let Some(slot) = slots.chunks_exact(stride).nth(at) {
             fill(slot, [position + 1, call << 32 | u64::from(event), run()]);
             slot[KEY_WORDS].store(1, Release);

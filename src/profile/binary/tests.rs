@@ -34,7 +34,7 @@ fn function() -> FunctionRecord {
 fn read_record(
     kind: Kind,
     storage: Storage,
-    packing: u32,
+    packing: u64,
     body: &[u64],
 ) -> Result<Profile, BinaryError> {
     let FunctionRecord { identifier, words } = function();
@@ -87,13 +87,15 @@ fn each_fault_of_the_header_is_named() {
 }
 
 #[test]
-fn the_three_storages_agree() {
+fn the_storages_agree() {
     let list = read_record(Kind::Pairs, Storage::List, 0, &[0, 0, 5, 3, 1, 5]).unwrap();
     let mut array = [0; 40];
-    (array[1], array[1 << 3 | 4]) = (5, 5);
-    assert_eq!(read_record(Kind::Pairs, Storage::Array, 3, &array).as_ref(), Ok(&list));
+    (array[1], array[5 + 4]) = (5, 5);
+    assert_eq!(read_record(Kind::Pairs, Storage::Array, 5, &array).as_ref(), Ok(&list));
     let table = [9, 9, 9, 9, 1, 5, BUSY, 1, 1 << 32 | 4, 2, 1 << 32 | 4, 3];
-    assert_eq!(read_record(Kind::Pairs, Storage::Table, 32, &table).as_ref(), Ok(&list));
+    assert_eq!(read_record(Kind::Pairs, Storage::Table, 1 << 32, &table).as_ref(), Ok(&list));
+    let row = read_record(Kind::Pairs, Storage::Row, 0, &[9, 9, 1, 3, 0, 5]);
+    assert_eq!(row, read_record(Kind::Pairs, Storage::List, 0, &[3, 1, 5]));
     let function = list.functions.values().next().unwrap();
     assert_eq!((&function.paths, function.overlaps.len()), (&[(0, 5), (3, 5)].into(), 1));
 }

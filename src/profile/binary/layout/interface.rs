@@ -42,18 +42,31 @@ pub struct Image {
 /// `mask` before `slots`, and calls the runtime if the key is not there.
 #[repr(C)]
 pub struct Table {
-    /// At first, one empty slot that all tables share.
     pub slots: AtomicPtr<AtomicU64>,
+    /// For each stored `previous`, the address of its row less that of the row's first number, or
+    /// a number that is not positive. Only functions that count in rows look here.
+    pub directory: AtomicPtr<AtomicU64>,
+    /// [`ROW_NUMBERS`] zeros, which serve as the slots and the directory at first.
+    pub empty: *const AtomicU64,
     pub image: *const Image,
+    /// The stored numbers at which the paths from each start vertex begin, then the end of all.
+    pub starts: *const u64,
+    pub start_count: usize,
     /// The header of its records.
     pub header: [u64; RECORD_HEADER_WORDS],
     /// The offset of the last slot in bytes. This and the rest start as zeros.
     pub mask: AtomicU64,
     pub multiplier: AtomicU64,
     pub newest: AtomicPtr<()>,
+    pub rows: AtomicPtr<()>,
+    pub heat: AtomicU64,
     pub publishing: AtomicBool,
     pub trace_cut: AtomicBool,
 }
+
+/// The most stored numbers of a function that counts in rows. Longer rows would seldom be hot
+/// enough to be worth their memory.
+pub const ROW_NUMBERS: usize = 1 << 16;
 
 /// Folds the words of a key into one. It fits the immediate operand of a multiplication.
 pub const KEY_FOLD: u64 = 0x61c8_8647;

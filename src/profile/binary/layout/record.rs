@@ -7,8 +7,8 @@ pub const RECORD_HEADER_WORDS: usize = 4;
 /// The most words in a key.
 pub const KEY_WORDS: usize = 4;
 
-/// How many words of the runtime's own come before the slots of a [`Storage::Table`].
-pub const TABLE_STATE_WORDS: usize = 4;
+/// How many words of the runtime's own begin a [`Storage::Table`] or a [`Storage::Row`].
+pub const STATE_WORDS: usize = 4;
 
 /// The first word of a slot whose key is still being written.
 pub const BUSY: u64 = u64::MAX;
@@ -72,6 +72,9 @@ pub enum Storage {
     Array,
     /// Slots, each with a stored key and then a count.
     Table,
+    /// Counts alone. The last two words of the state are the second word of every key, and the
+    /// stored first word of the first.
+    Row,
 }
 
 /// How long the prefixes in a record are.
@@ -104,8 +107,8 @@ pub struct RecordHeader {
     pub series: Series,
     pub storage: Storage,
     /// Arrays and tables store the first word of a key plus one, so that 0 is no key. If this is
-    /// not 0, they store a key of two words in one, with the second shifted left by this much.
-    pub packing: u32,
+    /// not 0, they store a key of two words in one, the first plus this many times the second.
+    pub packing: u64,
     pub body_words: usize,
 }
 
@@ -124,12 +127,12 @@ impl RecordHeader {
             Reach::Paths(paths) => paths,
             Reach::Forks(forks) => Self::FORKS | u64::from(forks),
         };
-        [tag | (self.body_words as u64) << 32, self.series.function, reach, self.packing.into()]
+        [tag | (self.body_words as u64) << 32, self.series.function, reach, self.packing]
     }
 
     pub fn decode([first, function, reach, packing]: [u64; RECORD_HEADER_WORDS]) -> Option<Self> {
         let kind = Kind::decode(first as u8)?;
-        let storages = [Storage::List, Storage::Array, Storage::Table];
+        let storages = [Storage::List, Storage::Array, Storage::Table, Storage::Row];
         let storage = *storages.get((first as u32 >> 8) as usize)?;
         let reach = match reach & Self::FORKS {
             0 => Reach::Paths(reach),
@@ -138,12 +141,17 @@ impl RecordHeader {
         let header = Self {
             series: Series { kind, function, reach },
             storage,
-            packing: u32::try_from(packing).ok()?,
+            packing,
             body_words: (first >> 32) as usize,
         };
-        let may_pack = kind.key_words() == 2 && storage != Storage::List;
-        let valid = packing == 0 || (may_pack && packing <= 32);
-        (valid && (storage != Storage::Array || header.stored_words() == 1)).then_some(header)
+        let may_pack = kind.key_words() == 2;
+        let valid = match storage {
+            Storage::List => packing == 0,
+            Storage::Array => header.stored_words() == 1 && (packing == 0 || may_pack),
+            Storage::Table => packing == 0 || may_pack,
+            Storage::Row => packing == 0 && kind.key_words() <= 2,
+        };
+        valid.then_some(header)
     }
 
     /// How many words a key takes in this record.
@@ -155,14 +163,17 @@ impl RecordHeader {
     pub fn stride(self) -> usize {
         match self.storage {
             Storage::List => self.stored_words() + 1,
-            Storage::Array => 1,
+            Storage::Array | Storage::Row => 1,
             Storage::Table => (self.stored_words() + 1).next_power_of_two(),
         }
     }
 
+    pub(super) fn state_words(self) -> usize {
+        if matches!(self.storage, Storage::Table | Storage::Row) { STATE_WORDS } else { 0 }
+    }
+
     fn has_whole_entries(self) -> bool {
-        let state = if self.storage == Storage::Table { TABLE_STATE_WORDS } else { 0 };
-        let entries = self.body_words.checked_sub(state);
+        let entries = self.body_words.checked_sub(self.state_words());
         self.series.kind == Kind::Function
             || entries.is_some_and(|words| words % self.stride() == 0)
     }

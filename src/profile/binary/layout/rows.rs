@@ -1,8 +1,6 @@
 //! Counts apart from how they are stored.
 
-use super::{
-    BUSY, KEY_WORDS, Kind, Record, RecordHeader, Series, Storage, TABLE_STATE_WORDS, Word,
-};
+use super::{BUSY, KEY_WORDS, Kind, Record, RecordHeader, Series, Storage, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Row {
@@ -16,15 +14,18 @@ impl<'a, W: Word> Record<'a, W> {
     /// The counts that are not zero, each with the word that holds it.
     pub fn rows(&self) -> impl Iterator<Item = (Row, &'a W)> + use<'a, W> {
         let header = self.header;
-        let entries = match (header.series.kind, header.storage) {
-            (Kind::Function, _) => &[],
-            (_, Storage::Table) => &self.body[TABLE_STATE_WORDS..],
-            _ => self.body,
+        let (state, entries) = match header.series.kind {
+            Kind::Function => (&[][..], &[][..]),
+            _ => self.body.split_at(header.state_words()),
         };
-        let count_at = if header.storage == Storage::Array { 0 } else { header.stored_words() };
+        let (count_at, first, second) = match (header.storage, state) {
+            (Storage::Row, [.., second, first]) => (0, first.get(), second.get()),
+            (Storage::List | Storage::Table, _) => (header.stored_words(), 0, 0),
+            _ => (0, 0, 0),
+        };
         entries.chunks_exact(header.stride()).enumerate().filter_map(move |(index, entry)| {
             let count = Some(entry[count_at].get()).filter(|&count| count != 0)?;
-            let mut key = [index as u64, 0, 0, 0];
+            let mut key = [first.wrapping_add(index as u64), second, 0, 0];
             key.iter_mut().zip(&entry[..count_at]).for_each(|(word, stored)| *word = stored.get());
             Some((Row { series: header.series, key: header.unpack(key)?, count }, &entry[count_at]))
         })
@@ -40,7 +41,7 @@ impl RecordHeader {
             return None;
         }
         if self.packing != 0 {
-            (key[0], key[1]) = (key[0] & ((1 << self.packing) - 1), key[0] >> self.packing);
+            (key[0], key[1]) = (key[0] % self.packing, key[0] / self.packing);
         }
         key[0] = key[0].wrapping_sub(1);
         Some(key)
