@@ -2,13 +2,11 @@
 #include "shim.h"
 
 #include "llvm/Analysis/AliasAnalysis.h"
-#include "llvm/Analysis/IVDescriptors.h"
 #include "llvm/Analysis/InstructionSimplify.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolutionExpressions.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/ConstantRange.h"
-#include "llvm/IR/Dominators.h"
 #include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/Instructions.h"
 
@@ -58,20 +56,16 @@ bool pq_may_overwrite_ever(PqHost *Host, Instruction *Writer, Instruction *Acces
   return isModSet(Aliases.getModRefInfo(Writer, Location));
 }
 
-// Whether the loop with this header has a computable trip count and carries nothing from one
-// iteration to the next but inductions and reductions.
-bool pq_is_counted_loop(PqHost *Host, BasicBlock *Header) {
+bool pq_has_trip_count(PqHost *Host, BasicBlock *Header) {
   Function &F = *Header->getParent();
   Loop *L = Host->Functions.getResult<LoopAnalysis>(F).getLoopFor(Header);
   auto &SE = Host->Functions.getResult<ScalarEvolutionAnalysis>(F);
-  if (!L || !L->getLoopLatch() || isa<SCEVCouldNotCompute>(SE.getBackedgeTakenCount(L)))
-    return false;
-  auto &DT = Host->Functions.getResult<DominatorTreeAnalysis>(F);
-  return all_of(Header->phis(), [&](PHINode &Phi) {
-    RecurrenceDescriptor Reduction;
-    return (SE.isSCEVable(Phi.getType()) && isa<SCEVAddRecExpr>(SE.getSCEV(&Phi))) ||
-           RecurrenceDescriptor::isReductionPHI(&Phi, L, Reduction, nullptr, nullptr, &DT, &SE);
-  });
+  return L && L->getLoopLatch() && !isa<SCEVCouldNotCompute>(SE.getBackedgeTakenCount(L));
+}
+
+bool pq_is_induction(PqHost *Host, Instruction *Phi) {
+  auto &SE = Host->Functions.getResult<ScalarEvolutionAnalysis>(*Phi->getFunction());
+  return SE.isSCEVable(Phi->getType()) && isa<SCEVAddRecExpr>(SE.getSCEV(Phi));
 }
 
 PqText pq_assembly_text(Value *V) {

@@ -25,7 +25,8 @@ unsafe extern "C" {
         writer: LLVMValueRef,
         access: LLVMValueRef,
     ) -> bool;
-    fn pq_is_counted_loop(host: *mut RawHost, header: LLVMBasicBlockRef) -> bool;
+    fn pq_has_trip_count(host: *mut RawHost, header: LLVMBasicBlockRef) -> bool;
+    fn pq_is_induction(host: *mut RawHost, phi: LLVMValueRef) -> bool;
     fn pq_assembly_text(value: LLVMValueRef) -> Text<'static>;
     fn pq_case_number(switch: LLVMValueRef, index: u32) -> u64;
 }
@@ -121,10 +122,16 @@ impl Host {
         unsafe { pq_may_overwrite_ever(self.raw, writer.raw(), access.raw()) }
     }
 
-    /// Whether the loop at `header` has a computable trip count, and carries nothing from one
-    /// iteration to the next but inductions and reductions.
-    pub fn is_counted_loop(&self, header: Block) -> bool {
+    /// Whether the loop at `header` has one latch and a trip count that can be computed before it.
+    pub fn has_trip_count(&self, header: Block) -> bool {
         // SAFETY: the handle rule.
-        unsafe { pq_is_counted_loop(self.raw, header.raw()) }
+        unsafe { pq_has_trip_count(self.raw, header.raw()) }
+    }
+
+    /// Whether `phi` changes by a fixed step in each iteration of a loop.
+    pub fn is_induction(&self, phi: Value) -> bool {
+        assert!(phi.is_instruction());
+        // SAFETY: the handle rule; it is an instruction.
+        unsafe { pq_is_induction(self.raw, phi.raw()) }
     }
 }

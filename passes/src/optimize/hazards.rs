@@ -1,9 +1,10 @@
 //! What must not be copied, and what had better not be.
 
+use super::vectorizable::vectorizable;
 use crate::flow::Flow;
 use crate::llvm::{Host, Opcode, Value};
 use cranelift_entity::SecondaryMap;
-use pathqual_core::graph::{FlowGraph, Loop, Loops, Vertex};
+use pathqual_core::graph::{FlowGraph, Loops, Vertex};
 use pathqual_core::optimize::body::Copying;
 
 /// `__builtin_setjmp` lacks the attribute.
@@ -52,36 +53,6 @@ fn of_instruction(instruction: Value) -> Option<&'static str> {
             _ => None,
         },
     }
-}
-
-/// The innermost loops that the vectorizer may take. It needs them whole, with their selects.
-fn vectorizable(host: &Host, flow: &Flow, loops: &Loops) -> SecondaryMap<Loop, bool> {
-    let mut result = SecondaryMap::with_default(true);
-    loops.iter().filter_map(|inner| loops.parent(inner)).for_each(|outer| result[outer] = false);
-    let is_scalar_only = |instruction: &Value| {
-        use Opcode::*;
-        match instruction.opcode() {
-            Some(LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem) => {
-                !instruction.operand(1).is_constant()
-            }
-            Some(LLVMCall) => {
-                instruction.intrinsic().is_none_or(|name| name.starts_with("llvm.mem"))
-            }
-            Some(LLVMLoad | LLVMStore) => instruction.accessed_bytes().is_none(),
-            Some(LLVMInvoke | LLVMSwitch) => true,
-            _ => false,
-        }
-    };
-    for (vertex, segment) in &flow.segments {
-        if let Some(around) = loops.innermost(vertex) {
-            result[around] &= !segment.instructions.iter().any(is_scalar_only);
-        }
-    }
-    for candidate in loops.iter() {
-        result[candidate] =
-            result[candidate] && host.is_counted_loop(flow.segments[loops.header(candidate)].block);
-    }
-    result
 }
 
 /// Whether each vertex may be copied. With `force`, harm is no reason.

@@ -6,6 +6,7 @@ mod hazards;
 mod oracle;
 mod read;
 mod report;
+mod vectorizable;
 mod weights;
 
 use crate::flow::{Flow, Unit};
