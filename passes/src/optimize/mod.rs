@@ -29,10 +29,11 @@ const COPIED: &str = "pathqual-copied";
 
 /// Phase 3 of path splitting. Constants and implied values go first, while the edges that imply
 /// them are still there; loads are forwarded before SimplifyCFG can merge the copies again.
-const CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,instcombine<no-verify-fixpoint>,gvn,sccp,\
-    jump-threading,correlated-propagation,simplifycfg,instcombine<no-verify-fixpoint>,\
+const CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,\
+    constant-divisors-first,instcombine<no-verify-fixpoint>,gvn,sccp,\
+    jump-threading,correlated-propagation,simplifycfg,constant-divisors-first,instcombine<no-verify-fixpoint>,\
     loop-mssa(loop-instsimplify,licm<no-allowspeculation>,loop-rotate,licm<allowspeculation>,simple-loop-unswitch),\
-    loop(indvars),gvn,dse,adce,simplifycfg,instcombine<no-verify-fixpoint>";
+    loop(indvars),gvn,dse,adce,simplifycfg,constant-divisors-first,instcombine<no-verify-fixpoint>";
 
 /// Does what the options ask for in an -O pipeline, once for each function.
 pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
