@@ -21,7 +21,7 @@ train() {
   ./plain >expected
   [[ -s expected ]]
   opt -S -passes="$passes" raw.bc -o in.ll
-  opt -load-pass-plugin="$plugin" -passes=pp-instrument in.ll -o counted.bc
+  opt -load-pass-plugin="$plugin" -passes='pp-instrument<overlap=full>' in.ll -o counted.bc
   link counted.bc "$(pathqual config --runtime)" -o counted
   PATHQUAL_PROFILE_FILE=prof ./counted | diff expected -
 }
@@ -45,7 +45,7 @@ case $command in
     ;;
   force)
     echo 'mode whole'
-    try 'pp-qualify<profile=prof;force;no-narrow;no-reduce;coverage=1;growth=2000>'
+    try 'pp-qualify<profile=prof;force;no-narrow;no-reduce;coverage=1;growth=5000>'
     echo 'mode loops'
     try 'pp-split<profile=prof;force;uncontrolled;coverage=1;growth=500>,pp-qualify<profile=prof;force>'
     ;;

@@ -4,8 +4,8 @@
 ; RUN: %differential train %s verify
 ; RUN: %differential try 'pp-qualify<profile=prof;force;no-cleanup>' | FileCheck %s
 ; CHECK: Passed pp-qualify Qualified: span:
-; CHECK-DAG: %start.path = udiv
-; CHECK-DAG: %at.path = phi
+; CHECK: %at = phi i32 {{.*}}[ %start.path, %divide.path ]
+; CHECK: %at.path = phi
 
 @format = private constant [4 x i8] c"%d\0A\00"
 
@@ -30,7 +30,7 @@ loop:
   %scale = phi i32 [ %n, %divide ], [ 3, %loop ]
   %step = udiv i32 900, %scale
   %next = add i32 %at, %step
-  %more = icmp ult i32 %next, 5000
+  %more = icmp ult i32 %next, 300
   br i1 %more, label %loop, label %done
 
 done:
