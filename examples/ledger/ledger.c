@@ -1,8 +1,8 @@
-// Posts transactions to a ledger, with a fee and tax that are rounded to whole units.
+// Posts transactions to a ledger. Each costs a fee, a tax on the fee, and a levy on the tax.
 //
-// Nearly all are in the home currency, whose unit is 100 cents. The compiler cannot use that: the
-// rare path joins the common one before the divisions. On a copy of the common path the divisor is
-// a constant, and each division becomes a multiplication.
+// Nearly all are domestic, where rates are quoted per 100. The compiler cannot use that: the rare
+// path joins the common one before the divisions. On a copy of the common path the divisor is a
+// constant, and each division becomes a multiplication.
 //
 // Usage: ledger SEED DAYS
 #include <inttypes.h>
@@ -12,30 +12,27 @@
 enum { HOME = 0, TRANSACTIONS = 20000 };
 
 struct transaction {
-  uint32_t currency, amount;
+  uint32_t country, amount;
 };
 
 static uint64_t foreign_transactions;
 
-__attribute__((noinline)) static uint64_t foreign_unit(uint32_t currency) {
-  static const uint64_t units[] = {1, 5, 100, 1000};
+__attribute__((noinline)) static uint64_t foreign_scale(uint32_t country) {
+  static const uint64_t scales[] = {20, 64, 240, 1000};
   foreign_transactions++;
-  return units[currency % 4];
-}
-
-static uint64_t round_to(uint64_t amount, uint64_t unit) {
-  return (amount + unit / 2) / unit * unit;
+  return scales[country % 4];
 }
 
 __attribute__((noinline)) static uint64_t post(const struct transaction *day, uint64_t balance) {
   for (int i = 0; i < TRANSACTIONS; i++) {
-    uint64_t unit = 100;
-    if (day[i].currency != HOME)
-      unit = foreign_unit(day[i].currency);
+    uint64_t scale = 100;
+    if (day[i].country != HOME)
+      scale = foreign_scale(day[i].country);
     balance += day[i].amount;
-    uint64_t fee = round_to(balance / 64, unit);
-    uint64_t tax = round_to(fee / 4, unit);
-    balance -= fee + tax;
+    uint64_t fee = balance * 2 / scale;
+    uint64_t tax = fee * 9 / scale;
+    uint64_t levy = tax * 5 / scale;
+    balance -= fee + tax + levy;
   }
   return balance;
 }
@@ -48,7 +45,7 @@ int main(int argc, char **argv) {
   static struct transaction day[TRANSACTIONS];
   srand(atoi(argv[1]));
   for (int i = 0; i < TRANSACTIONS; i++) {
-    day[i].currency = rand() % 200 ? HOME : 1 + rand() % 40;
+    day[i].country = rand() % 200 ? HOME : 1 + rand() % 40;
     day[i].amount = 1000 + rand() % 100000;
   }
   uint64_t balance = 0;
