@@ -11,6 +11,7 @@ import subprocess
 import sys
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 FUNCTIONS = 5
 STEPS_PER_RUN = 400
@@ -41,10 +42,7 @@ def make_function(rng: random.Random) -> list[Vertex]:
     size = rng.choice([1, 3, 6, 10, 16, 30, 75, 160])
     vertices: list[Vertex] = []
     for at in range(size - 1):
-        follows_select = bool(vertices) and vertices[-1].ending == "select"
-        if not follows_select and rng.random() < (0.9 if size > 50 else 0.15):
-            vertices.append(Vertex([at + 1, at + 1], "select"))
-        elif size > 50 and rng.random() < 0.7:
+        if rng.random() < (0.85 if size > 50 else 0.15):
             vertices.append(Vertex([at + 1, at + 1], "select"))
         else:
             vertices.append(Vertex([at + 1], "jump"))
@@ -101,7 +99,7 @@ def vertex_lines(function: int, at: int, vertex: Vertex) -> list[str]:
 
 
 def module_text(program: list[list[Vertex]], tape: list[int], roots: list[int]) -> str:
-    """`choose` and `hidden` are not instrumented. `choose` is an intrinsic in all but name."""
+    """`choose` reads the tape and `hidden` passes a call on. Neither is instrumented."""
     lines = [
         f"@tape = constant [{len(tape)} x i8] [{', '.join(f'i8 {n}' for n in tape)}]",
         "@cursor = global ptr @tape",
@@ -167,7 +165,9 @@ class Speller:
 
     def step(self, edge: Edge) -> str:
         vertex = self.vertices[edge[0]]
-        return f"{vertex.successors[edge[1]]}" + (f"/{edge[1]}" if vertex.ending == "select" else "")
+        return f"{vertex.successors[edge[1]]}" + (
+            f"/{edge[1]}" if vertex.ending == "select" else ""
+        )
 
     def records(self, edge: Edge) -> bool:
         return f"{edge[0]}->{self.step(edge)}" in self.recording
@@ -200,7 +200,7 @@ def expected_counts(
         starts = own.starts(edges)
         counts.update(f"{name} path: {own.onward(edges, start)}" for start in starts)
         if overlap not in (None, "0"):
-            for first, second in zip(starts, starts[1:], strict=False):
+            for first, second in pairwise(starts):
                 after = own.onward(edges, second, str(overlap))
                 counts[f"{name} pair: {own.onward(edges, first)} | {after}"] += 1
         for at, index, made in call.made if crossing else []:
@@ -251,7 +251,9 @@ def check(plugin: str, runtime: str, seed: int) -> Counter[str]:
     passes = f"pp-instrument<{';'.join(options)}>,verify" + ",default<O2>" * (seed % 4 < 2)
     opt = ["opt", f"-load-pass-plugin={plugin}", f"-passes={passes}", "-pass-remarks=pp-instrument"]
     text = module_text(program, runner.tape, roots)
-    built = subprocess.run([*opt, "-o", f"{seed}.bc"], input=text, text=True, stderr=subprocess.PIPE)
+    built = subprocess.run(
+        [*opt, "-o", f"{seed}.bc"], input=text, text=True, stderr=subprocess.PIPE, check=False
+    )
     assert built.returncode == 0, built.stderr
     subprocess.check_call(["clang", "-w", f"{seed}.bc", runtime, "-o", f"{seed}"])
     profile = f"{seed}.pathprof"
@@ -260,7 +262,9 @@ def check(plugin: str, runtime: str, seed: int) -> Counter[str]:
     counts, recording = read_profile(profile)
     spellers = [Speller(vertices, recording[f"f{at}"]) for at, vertices in enumerate(program)]
     expected = expected_counts(runner.calls, spellers, overlap, crossing)
-    assert counts == expected, f"{seed} {passes}: extra {counts - expected}, lacks {expected - counts}"
+    assert counts == expected, (
+        f"{seed} {passes}: extra {counts - expected}, lacks {expected - counts}"
+    )
     if traced:
         replay = ["pathqual", "replay", f"--overlap={overlap or 0}", profile]
         subprocess.check_call(replay, stdout=subprocess.DEVNULL)
