@@ -73,7 +73,6 @@ pub fn start(image: &Image, path: &Text) -> Result<()> {
         }
     };
     image.live_file.store(store.status.inode, Relaxed);
-    image.extent.store(core::ptr::null_mut(), Relaxed);
     image.modules().iter().try_for_each(|module| map_counters(&mut store, module))
 }
 

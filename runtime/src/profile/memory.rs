@@ -1,4 +1,4 @@
-//! The memory of the hash tables: a bounded amount, handed out without a lock.
+//! The memory of rows and hash tables: a bounded amount, handed out without a lock.
 //!
 //! None is ever given back, since other threads may count until the process is gone.
 
@@ -6,7 +6,7 @@ use super::layout::interface::Image;
 use super::system::{self, Backing, Undisturbed};
 use super::{live, peers};
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicU64, AtomicUsize};
+use core::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize};
 
 /// The smallest extent: whole pages on any processor, and enough for most programs.
 const EXTENT_WORDS: usize = (256 << 10) / 8;
@@ -15,6 +15,9 @@ const EXTENT_WORDS: usize = (256 << 10) / 8;
 const LINE_WORDS: usize = 8;
 
 static MAPPED_BYTES: AtomicU64 = AtomicU64::new(0);
+
+/// All images share it, so a library that is opened again and again takes only what it uses.
+static PRIVATE_EXTENT: AtomicPtr<()> = AtomicPtr::new(core::ptr::null_mut());
 
 /// The start of a mapping. In a profile it reads as an empty record that is to be skipped.
 #[repr(C)]
@@ -45,6 +48,7 @@ pub fn is_plentiful() -> bool {
 /// In a new child, whose tables start empty.
 pub fn forget() {
     MAPPED_BYTES.store(0, Relaxed);
+    PRIVATE_EXTENT.store(core::ptr::null_mut(), Relaxed);
 }
 
 fn take(extent: *mut Extent, words: usize) -> Option<Allocation> {
@@ -56,31 +60,16 @@ fn take(extent: *mut Extent, words: usize) -> Option<Allocation> {
     Some(Allocation { start, live: header.backing == Extent::LIVE })
 }
 
-/// Takes `words` from the budget, if it has them.
-fn charge(words: usize) -> Option<()> {
-    let add = |mapped| {
-        Some(mapped + 8 * words as u64).filter(|&sum| sum <= peers::settings().memory_bytes)
-    };
-    MAPPED_BYTES.fetch_update(Relaxed, Relaxed, add).ok().map(drop)
-}
-
-/// Zeros that are never part of a profile, nor shared with a child.
-pub fn allocate_private(words: usize) -> Option<*mut u64> {
-    charge(words)?;
+/// Maps an extent, in the profile of the `live` image if there is one and that works.
+fn map_extent(live: Option<&Image>, words: usize) -> Option<*mut Extent> {
+    let (settings, bytes) = (peers::settings(), 8 * words as u64);
+    let charge = |mapped| Some(mapped + bytes).filter(|&sum| sum <= settings.memory_bytes);
+    MAPPED_BYTES.fetch_update(Relaxed, Relaxed, charge).ok()?;
     let _undisturbed = Undisturbed::new();
-    system::map(8 * words, Backing::Zeros).ok().map(|start| start.cast())
-}
-
-fn map_extent(image: &Image, words: usize) -> Option<*mut Extent> {
-    charge(words)?;
-    let _undisturbed = Undisturbed::new();
-    let in_file = match image.live_file.load(Relaxed) {
-        0 => None,
-        _ => {
-            let path = peers::settings().destination(image).file;
-            live::extend(image, &path, words).inspect_err(|&e| peers::warn_of(&path, e)).ok()
-        }
-    };
+    let in_file = live.and_then(|image| {
+        let path = settings.destination(image).file;
+        live::extend(image, &path, words).inspect_err(|&error| peers::warn_of(&path, error)).ok()
+    });
     let start = in_file.or_else(|| system::map(8 * words, Backing::Zeros).ok())?;
     let extent = start.cast::<Extent>();
     let backing = if in_file.is_some() { Extent::LIVE } else { Extent::PRIVATE };
@@ -94,12 +83,15 @@ fn map_extent(image: &Image, words: usize) -> Option<*mut Extent> {
     Some(extent)
 }
 
-pub fn allocate(image: &Image, words: usize) -> Option<Allocation> {
+/// Memory for the counts of `image`. Without one, it is never part of a profile.
+pub fn allocate(image: Option<&Image>, words: usize) -> Option<Allocation> {
+    let live = image.filter(|image| image.live_file.load(Relaxed) != 0);
+    let current = live.map_or(&PRIVATE_EXTENT, |image| &image.extent);
     let words = words.next_multiple_of(LINE_WORDS);
-    take(image.extent.load(Acquire).cast(), words).or_else(|| {
-        let extent = map_extent(image, (LINE_WORDS + words).next_multiple_of(EXTENT_WORDS))?;
+    take(current.load(Acquire).cast(), words).or_else(|| {
+        let extent = map_extent(live, (LINE_WORDS + words).next_multiple_of(EXTENT_WORDS))?;
         let allocation = take(extent, words);
-        image.extent.store(extent.cast(), Release);
+        current.store(extent.cast(), Release);
         allocation
     })
 }

@@ -21,7 +21,7 @@ impl<T> Head<T> {
     /// A `T` and its counts, all zeros but for the header and `live`. It is never freed.
     pub fn allocate(image: &Image, header: RecordHeader) -> Option<*mut T> {
         const { assert!(size_of::<T>() == 8 * (RECORD_HEADER_WORDS + STATE_WORDS)) };
-        let memory = memory::allocate(image, RECORD_HEADER_WORDS + header.body_words)?;
+        let memory = memory::allocate(Some(image), RECORD_HEADER_WORDS + header.body_words)?;
         let (head, words) = (memory.start.cast::<Self>(), header.encode());
         head.expose_provenance();
         // SAFETY: the memory is zeroed, aligned, large enough and ours alone. In this order, a

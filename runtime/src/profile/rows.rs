@@ -75,7 +75,7 @@ impl Table {
             if self.heat.fetch_add(1, Relaxed) != DIRECTORY_HEAT || !memory::is_plentiful() {
                 return None;
             }
-            self.directory.store(memory::allocate_private(words)?.cast(), Release);
+            self.directory.store(memory::allocate(None, words)?.start.cast(), Release);
         }
         // SAFETY: it is no longer the shared zeros, so it has that many words, for good.
         Some(unsafe { core::slice::from_raw_parts(self.directory.load(Acquire).cast(), words) })

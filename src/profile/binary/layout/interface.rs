@@ -31,7 +31,7 @@ pub struct Image {
     pub modules: *const Module,
     pub modules_end: *const Module,
     pub next: AtomicPtr<Image>,
-    /// Where the slots of its tables come from.
+    /// Where the memory of its tables comes from while it counts in a file.
     pub extent: AtomicPtr<()>,
     /// The inode of the file that it counts in, or 0.
     pub live_file: AtomicU64,
