@@ -10,6 +10,9 @@ use pathqual_core::optimize::Plan;
 /// Keeps the proportions of a count that has been shared among copies, and so is a fraction.
 const SMALLEST_TOTAL: f64 = 64.0;
 
+/// LLVM adds up the weights of a cycle's headers in 64 bits, and divides by zero if that overflows.
+const LARGEST_HEADER_WEIGHT: f64 = (1_u64 << 40) as f64;
+
 /// The weights of each vertex of a plan, worked out before the IR changes.
 #[derive(Default)]
 pub struct Weights {
@@ -81,8 +84,10 @@ impl Weights {
         if !Loops::new(&product.graph).is_reducible() {
             let cycles = product.graph.vertices_in_cycles();
             let joins = cycles.iter().filter(|&copy| product.graph.incoming(copy).len() > 1);
+            let largest = counts.vertices.values().copied().fold(1.0, f64::max);
+            let scale = (LARGEST_HEADER_WEIGHT / largest).min(1.0);
             weights.headers =
-                joins.map(|copy| (copy, counts.vertices[copy].ceil() as u64)).collect();
+                joins.map(|copy| (copy, (counts.vertices[copy] * scale).ceil() as u64)).collect();
         }
         weights
     }
