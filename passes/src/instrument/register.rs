@@ -56,12 +56,6 @@ impl Register {
         self.counters.header.series.kind == Kind::Pairs
     }
 
-    /// What `previous` is kept multiplied by. An array's index then takes one addition, and the
-    /// multiplication doubles as the copy from one variable to the other.
-    fn scale(&self) -> u64 {
-        self.counters.header.packing.max(1)
-    }
-
     fn is_packed(&self) -> bool {
         self.counts_pairs() && self.previous.is_none()
     }
@@ -71,7 +65,7 @@ impl Register {
         let packed = self.is_packed().then(|| code.shift_left(ended, HALF_BITS));
         code.set(self.path, packed.map_or(start, |previous| code.add(previous, start)));
         if let Some(previous) = self.previous {
-            code.set(previous, code.multiply(ended, code.constant(self.scale())));
+            code.set(previous, ended);
         }
         if let Some(prefix) = &self.prefix {
             code.set(prefix.forks_passed, code.constant(0));
@@ -116,12 +110,7 @@ impl Register {
     ) -> Value {
         let ended = code.add(code.get(self.path), increment);
         let previous = self.previous.map(|previous| code.get(previous));
-        match previous.filter(|_| self.counts_pairs()) {
-            Some(row) if self.scale() > 1 => {
-                self.counters.count(code, data, code.add(row, ended), None, times);
-            }
-            previous => self.counters.count(code, data, ended, previous, times),
-        }
+        self.counters.count(code, data, ended, previous.filter(|_| self.counts_pairs()), times);
         if let (Some(prefix), Some(previous)) = (&self.prefix, previous) {
             let after = code.position();
             let overlaps = code.when_above(previous, 0);

@@ -107,7 +107,7 @@ impl Emitter {
     }
 
     pub fn multiply(&self, a: Value, b: Value) -> Value {
-        if b.as_integer() == Some(1) { a } else { self.binary(LLVMBuildMul, a, b) }
+        self.binary(LLVMBuildMul, a, b)
     }
 
     pub fn and(&self, a: Value, b: Value) -> Value {
