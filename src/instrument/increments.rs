@@ -36,8 +36,12 @@ fn links(subject: &Subject, repeating: &[RepeatingLoop], free_ends: bool) -> Vec
     let outside = graph.vertex_count();
     let mut weights: SecondaryMap<Edge, f64> = SecondaryMap::new();
     for edge in graph.edges() {
+        // Code on a critical edge needs a block of its own, and a jump.
+        let is_critical = graph.outgoing(graph.source(edge)).len() > 1
+            && graph.incoming(graph.target(edge)).len() > 1;
+        let cost = frequencies[edge] * if is_critical { 2.0 } else { 1.0 };
         // Finite, so that a repeating loop's edges come before even these.
-        weights[edge] = if subject.rigid.contains(edge) { f64::MAX } else { frequencies[edge] };
+        weights[edge] = if subject.rigid.contains(edge) { f64::MAX } else { cost };
     }
     for found in repeating {
         found.body.iter().for_each(|&edge| weights[edge] = f64::INFINITY);
