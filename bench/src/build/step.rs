@@ -41,6 +41,7 @@ pub struct Step {
     /// Whether the command's warnings are kept off the screen.
     pub is_quiet: bool,
     tool: PathBuf,
+    is_copied: bool,
     arguments: Vec<String>,
     environment: Vec<(&'static str, String)>,
     staged: Vec<Artifact>,
@@ -54,6 +55,7 @@ impl Step {
             label,
             is_quiet: false,
             tool: tool.path.clone(),
+            is_copied: false,
             arguments: Vec::new(),
             environment: Vec::new(),
             staged: Vec::new(),
@@ -99,6 +101,13 @@ impl Step {
         self
     }
 
+    /// Makes each start run a fresh copy of the tool. Where a file happens to lie in the page cache
+    /// can change a program's speed by several percent, for as long as it stays there.
+    pub fn run_a_copy(&mut self) -> &mut Self {
+        self.is_copied = true;
+        self
+    }
+
     pub fn key(&self) -> String {
         format!("{}-{}", self.label, digest(self.dependencies.join("\0").as_bytes()))
     }
@@ -122,7 +131,11 @@ impl Step {
         for file in &self.staged {
             fs::write(folder.join(file.name()), fs::read(&file.path)?)?;
         }
-        let mut command = Command::new(&self.tool);
+        let copy = folder.join("program");
+        if self.is_copied {
+            fs::copy(&self.tool, &copy)?;
+        }
+        let mut command = Command::new(if self.is_copied { &copy } else { &self.tool });
         for name in HIDDEN_INPUTS {
             command.env_remove(name);
         }

@@ -20,6 +20,7 @@ pub fn time(cache: &Cache, builds: &[&Build], options: &Options) -> Result<Vec<S
     for build in builds {
         for step in &build.runs {
             let folder = cache.scratch(&format!("timer-{:03}", runs.len()));
+            let step = step.clone().run_a_copy().clone();
             runs.push(Run { step, folder, checksum: &build.checksum });
         }
     }

@@ -21,7 +21,7 @@ const TURN: Duration = Duration::from_millis(10);
 
 /// One executable's reference run.
 pub struct Run<'a> {
-    pub step: &'a Step,
+    pub step: Step,
     /// A folder of the run's own, which each round empties.
     pub folder: PathBuf,
     pub checksum: &'a str,
@@ -90,7 +90,7 @@ mod tests {
         );
         let quick = shell("echo 7");
         let run = |step, name| Run { step, folder: folder.path().join(name), checksum: "7\n" };
-        let seconds = in_turns(&[run(&patient, "patient"), run(&quick, "quick")], &[0, 1]).unwrap();
+        let seconds = in_turns(&[run(patient, "patient"), run(quick, "quick")], &[0, 1]).unwrap();
         assert!(seconds[0] > 3.0 * seconds[1], "{seconds:?}");
     }
 
@@ -99,7 +99,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         for (script, complaint) in [("echo 8", r#"printed "8\n""#), ("exit 3", "exit status: 3")] {
             let step = shell(script);
-            let runs = [Run { step: &step, folder: folder.path().join("run"), checksum: "7\n" }];
+            let runs = [Run { step, folder: folder.path().join("run"), checksum: "7\n" }];
             for timer in [in_turns, one_by_one] {
                 assert!(timer(&runs, &[0]).unwrap_err().to_string().contains(complaint));
             }
