@@ -86,7 +86,12 @@ fn landings(
     };
     let fork_table = host.global(c"pathqual.forks", host.words(words), Placement::Constant);
     let landing = |header, vertex| {
-        let rest = host.words(&[words.len() as u64, forks.next_fork(vertex), depth]);
+        let rest = host.words(&[
+            words.len() as u64,
+            forks.next_fork(vertex),
+            depth,
+            data.options.atomic.into(),
+        ]);
         host.structure(&[data.counters(header).address(code), fork_table, rest])
     };
     let [calls, returns] = headers(function.record.identifier, degree);

@@ -20,6 +20,9 @@ unsafe extern "C" fn __pathqual_cross_v1(arrivals: *const Arrival, count: usize,
             u64::MAX => path - reached,
             degree => first_of_prefix(forks, landing.first_fork, degree, path - reached),
         };
-        table.count([first + 1, key[0], key[1], key[2]], 1);
+        let key = [first + 1, key[0], key[1], key[2]];
+        if landing.atomic != 0 || !table.newest().is_some_and(|newest| newest.count_at_home(key)) {
+            table.count(key, 1);
+        }
     }
 }

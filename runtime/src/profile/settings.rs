@@ -13,8 +13,8 @@ const DEFAULT_NAME: &[u8] = b"/default-%m.pathprof";
 /// Room for some four million distinct paths, and far more than any library we know needs.
 const DEFAULT_MEMORY_MIB: u64 = 512;
 
-/// An event takes 32 bytes of the profile, so a run adds at most 32 MiB.
-const DEFAULT_TRACE_EVENTS: u64 = 1 << 20;
+/// An event takes 32 bytes of the profile, so a run adds at most 256 MiB: half the default memory.
+const DEFAULT_TRACE_EVENTS: u64 = 1 << 23;
 
 #[derive(Clone)]
 pub struct Settings {

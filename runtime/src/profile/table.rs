@@ -47,6 +47,20 @@ impl Generation {
         &self.head.body()[STATE_WORDS..]
     }
 
+    /// Counts `key` if it is in its home slot, as instrumented code does: without a locked
+    /// instruction, which would cost more than all the rest.
+    pub fn count_at_home<const WORDS: usize>(&self, key: [u64; WORDS]) -> bool {
+        let slots = self.slots();
+        let start =
+            home(&key, self.multiplier, 8 * (slots.len() - stride(WORDS)) as u64) as usize / 8;
+        let slot = &slots[start..][..=WORDS];
+        let is_home = slot.iter().zip(key).all(|(stored, word)| stored.get() == word);
+        if is_home {
+            slot[WORDS].store(slot[WORDS].load(Relaxed).wrapping_add(1), Release);
+        }
+        is_home
+    }
+
     /// Counts `key`, unless there is no room near its home.
     fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> Option<Search> {
         let (slots, stride) = (self.slots(), stride(WORDS));
@@ -162,6 +176,7 @@ impl Table {
     }
 
     /// Counts `key`, whose first word is neither 0 nor [`BUSY`].
+    #[inline(never)]
     pub fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) {
         let stride = stride(WORDS);
         loop {

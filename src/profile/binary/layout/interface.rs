@@ -88,6 +88,8 @@ pub struct Landing {
     pub fork_words: usize,
     pub first_fork: usize,
     pub degree: u64,
+    /// 1 if threads must lose no count, else 0.
+    pub atomic: u64,
 }
 
 /// A path that came over a call or a return, and waits for the function's own path to end.
