@@ -82,7 +82,14 @@ fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsStri
 
 fn plugin_arguments(request: &Request) -> Result<Vec<OsString>> {
     let mut added = vec![joined("-fpass-plugin=", request.plugin()?)];
-    added.extend(TRACK_LOCATIONS.map(OsString::from));
+    // Tracking costs compile time, and clang turns it on by itself for remarks.
+    let options = request.checked_options()?;
+    if options.optimize.decisions.is_some()
+        || options.deferred.enabled
+        || options.instrument.generate.is_some()
+    {
+        added.extend(TRACK_LOCATIONS.map(OsString::from));
+    }
     for (name, value) in &request.options {
         // A plain -mllvm would also reach the assembler, which loads no plugin and rejects it.
         added.extend(["-Xclang", "-mllvm", "-Xclang"].map(OsString::from));
