@@ -18,7 +18,7 @@ struct PqCopy {
   BasicBlock *Block;
   // The index of a copy for each successor of the original's terminator.
   const uint32_t *Successors;
-  bool IsOriginal;
+  enum : uint8_t { Original, Clone, TerminatorOnly } Kind;
 };
 
 namespace {
@@ -133,8 +133,13 @@ void pq_copy_blocks(PqCopy *Begin, size_t Count) {
   DenseMap<BasicBlock *, BasicBlock *> Origins;
   for (PqCopy &Copy : Copies) {
     BasicBlock *Original = Copy.Block;
-    if (!Copy.IsOriginal)
+    if (Copy.Kind == PqCopy::Clone) {
       Copy.Block = cloneBlock(Original, Made);
+    } else if (Copy.Kind == PqCopy::TerminatorOnly) {
+      Copy.Block = BasicBlock::Create(Original->getContext(), "dispatch", Original->getParent(),
+                                      Original->getNextNode());
+      Original->getTerminator()->clone()->insertInto(Copy.Block, Copy.Block->end());
+    }
     Origins[Copy.Block] = Original;
   }
   for (PqCopy &Copy : Copies) {

@@ -72,8 +72,4 @@ PqText pq_assembly_text(Value *V) {
   auto *Assembly = dyn_cast<InlineAsm>(V);
   return PqText::of(Assembly ? Assembly->getAsmString() : "");
 }
-
-uint64_t pq_case_number(SwitchInst *Switch, unsigned Index) {
-  return (Switch->case_begin() + Index)->getCaseValue()->getLimitedValue();
-}
 }

@@ -5,6 +5,9 @@
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/ProfDataUtils.h"
 #include "llvm/ProfileData/ProfileCommon.h"
+#include "llvm/Support/CommandLine.h"
+
+#include <mutex>
 
 using namespace llvm;
 
@@ -22,6 +25,15 @@ void pq_set_unpredictable(Instruction *Fork) {
 void pq_set_header_weight(Instruction *Terminator, uint64_t Weight) {
   Terminator->setMetadata(LLVMContext::MD_irr_loop,
                           MDBuilder(Terminator->getContext()).createIrrLoopHeaderWeight(Weight));
+}
+
+// Sets one of LLVM's own options, unless the user or an earlier call has.
+void pq_default_option(PqText Name, PqText Value) {
+  static std::mutex Lock;
+  std::lock_guard<std::mutex> Held(Lock);
+  cl::Option *Option = cl::getRegisteredOptions().lookup(Name.str());
+  if (Option && Option->getNumOccurrences() == 0)
+    Option->addOccurrence(0, Name.str(), Value.str());
 }
 
 void pq_set_entry_count(Function *F, uint64_t Count) { F->setEntryCount(Count); }

@@ -1,7 +1,7 @@
 //! Gathers the options and decides which passes run where.
 
 use crate::llvm::{self, Host, Place};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use pathqual_core::options::{ENVIRONMENT_VARIABLE, Options, Pass};
 
 /// Splits `pp-name<parameters>`, if it names one of our passes.

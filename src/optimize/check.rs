@@ -3,8 +3,9 @@
 //! It knows nothing of automata, facts or profiles. If it accepts a plan, every run of the planned
 //! graph executes the same segments, in the same order, as the original.
 
-use super::body::{Body, Copying};
+use super::body::{Body, Copying, Fork};
 use super::product::Product;
+use super::sharing::SharedSwitch;
 use crate::graph::{DepthFirst, FlowGraph, Vertex};
 use cranelift_entity::SecondaryMap;
 
@@ -48,4 +49,16 @@ pub fn check(body: &Body, plan: &Product) -> Result<(), PlanError> {
         }
     }
     Ok(())
+}
+
+/// A shared switch decides as its original does, and only for copies of that original.
+pub fn check_shared(body: &Body, plan: &Product, switch: &SharedSwitch) -> Result<(), PlanError> {
+    let successors = switch.successors.iter().map(|&(next, _)| plan.origin[next]);
+    let is_sound = matches!(body.segments[switch.origin].fork, Fork::Switch { .. })
+        && successors.eq(body.graph.successors(switch.origin))
+        && switch
+            .users
+            .iter()
+            .all(|(user, own)| plan.origin[*user] == switch.origin && !own.contains(&0));
+    is_sound.then_some(()).ok_or(PlanError::Successors(switch.origin))
 }

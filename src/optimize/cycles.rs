@@ -20,6 +20,8 @@ pub const CONSTANT_LENGTH: f32 = 6.0;
 pub const BRANCH: f32 = 0.5;
 /// A range check, a table load and an indirect jump.
 pub const DISPATCH: f32 = 3.0;
+/// A dispatch at the end of a case needs no jump back, and its indirect jump has fewer targets.
+pub const OWN_DISPATCH: f32 = 1.5;
 /// Keeping a value instead of computing it again ties up a register.
 pub const REGISTER: f32 = 0.25;
 pub const MISPREDICTION: f64 = 15.0;

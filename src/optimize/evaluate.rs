@@ -6,9 +6,9 @@ use super::frequency::{Counts, Executed, Predictability};
 use super::product::Product;
 use super::solver::{Problem, Solution, solve};
 use super::{Price, Request, stages};
-use crate::graph::{Loops, Vertex};
+use crate::graph::{Edge, Loops, Vertex};
 use crate::options::OptimizeOptions;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 /// Without `growth=`, a function may double, or grow by [`SMALL_GROWTH`] if that is more. The
 /// price of an instruction is what usually stops copying; this only bounds the compile time.
@@ -37,12 +37,21 @@ pub struct Evaluated {
     pub wins: SecondaryMap<Vertex, Vec<Win>>,
 }
 
+/// For each vertex of a product, the vertex of its base that it is a copy of.
+pub type Bases = PrimaryMap<Vertex, Vertex>;
+
+/// A graph traced from a base, solved and counted.
+pub struct HotPathGraph {
+    pub evaluated: Evaluated,
+    pub base: Bases,
+}
+
 impl<'a> Context<'a> {
     pub fn new(request: &'a Request<'a>, predictability: Predictability) -> Self {
         let Request { body, oracle, executed, options, .. } = *request;
         let mut analysis = Analysis::new(body, oracle);
         analysis.greedy = options.force;
-        analysis.telling_cases = stages::telling_cases(request);
+        analysis.telling_cases = stages::telling_cases(request, &analysis.liveness);
         let price = if options.force { Price::default() } else { request.price };
         let loops = Loops::new(&body.graph);
         Self { request, body, executed, options, analysis, predictability, loops, price }
@@ -58,34 +67,64 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn evaluate(&self, product: Product) -> Evaluated {
-        let solution = solve(&self.analysis, &product, &self.body.graph, |_| true);
-        let counts =
-            self.executed.translate(&self.body.graph, &product, Some(&solution.executable));
-        self.with_wins(product, solution, counts)
+    /// The function as it is.
+    pub fn evaluate_original(&self) -> Evaluated {
+        let (graph, product) = (&self.body.graph, Product::identity(&self.body.graph));
+        let solution = solve(&self.analysis, &product, graph, |_| true, |_| None);
+        self.finish(product, solution, |_| None)
+    }
+
+    /// A product of `base`, in which each vertex is a copy of the one that `of` gives.
+    pub fn evaluate(&self, base: &Evaluated, product: Product, of: Bases) -> HotPathGraph {
+        self.evaluate_where(base, product, of, |_| true)
     }
 
     /// Like [`Context::evaluate`], but as if the edges that never ran were not there. That is much
     /// quicker on a hot path graph, and enough to find what is worth keeping apart.
-    pub fn explore(&self, product: Product) -> Evaluated {
-        let graph = &self.body.graph;
-        let counts = self.executed.translate(graph, &product, None);
-        let solution = solve(&self.analysis, &product, graph, |edge| counts.edges[edge] > 0.0);
-        // Where the order of paths was guessed, the facts rule some guesses out.
-        let counts = self.executed.translate(graph, &product, Some(&solution.executable));
-        self.with_wins(product, solution, counts)
+    pub fn explore(&self, base: &Evaluated, product: Product, of: Bases) -> HotPathGraph {
+        let counts = self.executed.translate(&self.body.graph, &product, None);
+        self.evaluate_where(base, product, of, |edge| counts.edges[edge] > 0.0)
     }
 
-    fn with_wins(
+    fn evaluate_where(
+        &self,
+        base: &Evaluated,
+        product: Product,
+        of: Bases,
+        follow: impl Fn(Edge) -> bool,
+    ) -> HotPathGraph {
+        let mut copies = SecondaryMap::<Vertex, u32>::new();
+        of.values().for_each(|&vertex| copies[vertex] += 1);
+        // The same paths lead to a vertex that has no second copy, so it keeps what it had.
+        let unchanged = |vertex: Vertex| Some(of[vertex]).filter(|&vertex| copies[vertex] == 1);
+        let graph = &product.graph;
+        let in_base =
+            |edge: Edge| base.product.graph.edge_at(of[graph.source(edge)], graph.position(edge));
+        let solution = solve(
+            &self.analysis,
+            &product,
+            &self.body.graph,
+            |edge| follow(edge) && base.solution.executable.contains(in_base(edge)),
+            |vertex| base.solution.states[unchanged(vertex)?].as_ref(),
+        );
+        let evaluated =
+            self.finish(product, solution, |vertex| Some(base.wins[unchanged(vertex)?].clone()));
+        HotPathGraph { evaluated, base: of }
+    }
+
+    fn finish(
         &self,
         product: Product,
         solution: Solution<Vec<Fact>>,
-        counts: Counts,
+        known_wins: impl Fn(Vertex) -> Option<Vec<Win>>,
     ) -> Evaluated {
+        let counts =
+            self.executed.translate(&self.body.graph, &product, Some(&solution.executable));
         let mut wins = SecondaryMap::new();
         for (vertex, state) in solution.states.iter() {
             if let Some(state) = state {
-                wins[vertex] = self.analysis.through_vertex(product.origin[vertex], state).wins;
+                let work_out = || self.analysis.through_vertex(product.origin[vertex], state).wins;
+                wins[vertex] = known_wins(vertex).unwrap_or_else(work_out);
             }
         }
         Evaluated { product, solution, counts, wins }

@@ -19,6 +19,7 @@ mod notes;
 mod price;
 mod product;
 mod reduce;
+mod sharing;
 mod solver;
 mod stages;
 #[cfg(test)]
@@ -30,16 +31,13 @@ pub use frequency::{Counts, Executed};
 pub use notes::{Note, Verdict};
 pub use price::{Price, Summary};
 pub use product::Product;
+pub use sharing::SharedSwitch;
 
 use crate::graph::Vertex;
 use crate::options::{OptimizeOptions, Pass};
 use body::{Body, Oracle};
 use evaluate::Context;
 use frequency::Predictability;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(format!("T_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
 
 /// A function and what is asked for it.
 pub struct Request<'a> {
@@ -60,6 +58,8 @@ pub struct Plan {
     /// The graph to give it; its own if nothing is worth copying.
     pub product: Product,
     pub counts: Counts,
+    /// The vertex after those of `product` stands for the first of these, and so on.
+    pub shared: Vec<SharedSwitch>,
     /// What the vertices of `product` know that their originals did not, in words.
     pub facts: Vec<(Vertex, String)>,
     /// The original forks that no predictor can foresee.
@@ -68,6 +68,10 @@ pub struct Plan {
 }
 
 impl Plan {
+    pub fn specializes_loops(&self) -> bool {
+        self.notes.iter().any(|note| note.name == stages::LOOP_SPECIALIZED)
+    }
+
     pub fn copies_anything(&self, body: &Body) -> bool {
         self.product.graph.vertex_count() > body.graph.vertex_count()
     }
@@ -82,17 +86,27 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
     if let Some(note) = stages::reason_not_to_try(request) {
         let product = Product::identity(&body.graph);
         let counts = executed.translate(&body.graph, &product, None);
-        return Ok(Plan { product, counts, facts: Vec::new(), coin_flips, notes: vec![note] });
+        return Ok(Plan {
+            product,
+            counts,
+            shared: Vec::new(),
+            facts: Vec::new(),
+            coin_flips,
+            notes: vec![note],
+        });
     }
     let context = Context::new(request, predictability);
-    let original = context.evaluate(Product::identity(&body.graph));
+    let original = context.evaluate_original();
     let result = stages::run(&context, &original, &mut notes);
     let result = result.as_ref().unwrap_or(&original);
     check::check(body, &result.product)?;
+    let shared = sharing::shared_switches(body, result);
+    shared.iter().try_for_each(|switch| check::check_shared(body, &result.product, switch))?;
     let facts = notes::facts(&context, &original, result);
     Ok(Plan {
         product: result.product.clone(),
         counts: result.counts.clone(),
+        shared,
         facts,
         coin_flips,
         notes,

@@ -37,6 +37,11 @@ impl Note {
     }
 }
 
+/// Such as `1 block` or `2 blocks`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 fn describe(oracle: &dyn Oracle, kind: WinKind) -> String {
     match kind {
         WinKind::Constant(at, constant) => {
@@ -100,11 +105,11 @@ pub fn copied(
         wins += &format!(" and {} more", best.len() - LISTED_WINS);
     }
     let message = format!(
-        "{what}: copied {} blocks, so that {}; saves about {:.0} cycles for {:.0} more instructions",
-        after.product.graph.vertex_count() - before.product.graph.vertex_count(),
+        "{what}: copied {}, so that {}; saves about {:.0} cycles for {}",
+        counted(after.product.graph.vertex_count() - before.product.graph.vertex_count(), "block"),
         if wins.is_empty() { "paths stay apart" } else { &wins },
         (after.saved_cycles(context) - before.saved_cycles(context)).max(0.0),
-        (after.size(context) - before.size(context)).max(0.0),
+        counted((after.size(context) - before.size(context)) as usize, "more instruction"),
     );
     let at = best.first().map_or(FlowGraph::ENTRY, |&(vertex, _)| vertex);
     Note { pass, verdict: Verdict::Done, name, at, message }

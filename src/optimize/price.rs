@@ -1,6 +1,6 @@
 //! What a copy must save to be worth making.
 
-use super::{cycles, tune};
+use super::cycles;
 use crate::numbering::NumberingError;
 use crate::profile::Profile;
 use cranelift_entity::SecondaryMap;
@@ -11,6 +11,9 @@ const EXCHANGE_RATE: f64 = 0.2;
 /// A program smaller than this fits the instruction cache whatever is copied, and is priced as if
 /// it had this many instructions.
 const SMALL_PROGRAM: f64 = 5000.0;
+
+/// The cycles charged for executing a copied instruction: a twentieth of an average one.
+const CROWDING: f64 = cycles::INSTRUCTION / 20.0;
 
 /// Clang's PGO has about one counter for this many instructions.
 const INSTRUCTIONS_PER_COUNTER: f64 = 10.0;
@@ -26,9 +29,9 @@ pub struct Price {
 
 impl Price {
     fn of_program(executed_instructions: f64, size: f64) -> Self {
-        let added = tune("RATE", EXCHANGE_RATE) * cycles::INSTRUCTION * executed_instructions
-            / size.max(SMALL_PROGRAM);
-        Self { added, executed: tune("DENSITY", 0.02) }
+        let added =
+            EXCHANGE_RATE * cycles::INSTRUCTION * executed_instructions / size.max(SMALL_PROGRAM);
+        Self { added, executed: CROWDING }
     }
 
     /// From the sum and the number of the counters in clang's profile.
@@ -47,7 +50,7 @@ impl Price {
     /// For LLVM's static frequencies, by which a loop runs about 30 times a call. Nothing says which
     /// loops matter, so a copy must speed up its own loop markedly.
     pub fn without_profile() -> Self {
-        Self { added: tune("STATIC", 1.0), executed: tune("STATICD", 0.1) }
+        Self { added: 1.0, executed: 5.0 * CROWDING }
     }
 }
 

@@ -37,10 +37,11 @@ pub trait Automaton {
     fn next(&mut self, vertex: Vertex, state: Self::State) -> Vec<Self::State>;
 }
 
-/// A product, with the vertex and state that each of its vertices pairs.
+/// A product, each of whose vertices pairs a vertex of the `base` that was traced with a state.
 pub struct Traced<S> {
     pub product: Product,
-    pub pairs: PrimaryMap<Vertex, (Vertex, S)>,
+    pub base: PrimaryMap<Vertex, Vertex>,
+    pub states: PrimaryMap<Vertex, S>,
 }
 
 impl Product {
@@ -96,12 +97,14 @@ impl Product {
         }
         let origin = pairs.iter().map(|&(vertex, _)| self.origin[vertex]).collect();
         let product = Self { graph: FlowGraph::new(successors), origin };
-        Traced { product, pairs: pairs.into_iter().collect() }
+        let base = pairs.iter().map(|pair| pair.0).collect();
+        Traced { product, base, states: pairs.iter().map(|pair| pair.1).collect() }
     }
 
     /// Merges the vertices of each class. Classes are numbered in order of their first vertex, and
-    /// the vertices of one class agree in their origin and in their successors' classes.
-    pub fn quotient(&self, class: &PrimaryMap<Vertex, Vertex>) -> Self {
+    /// the vertices of one class agree in their origin and in their successors' classes. Also
+    /// returns the first vertex of each class.
+    pub fn quotient(&self, class: &PrimaryMap<Vertex, Vertex>) -> (Self, Vec<Vertex>) {
         let mut representatives = Vec::new();
         for vertex in self.graph.vertices() {
             if class[vertex].index() == representatives.len() {
@@ -109,9 +112,8 @@ impl Product {
             }
         }
         let successors = |&vertex: &Vertex| self.graph.successors(vertex).map(|next| class[next]);
-        Self {
-            graph: FlowGraph::new(representatives.iter().map(successors)),
-            origin: representatives.iter().map(|&vertex| self.origin[vertex]).collect(),
-        }
+        let graph = FlowGraph::new(representatives.iter().map(successors));
+        let origin = representatives.iter().map(|&vertex| self.origin[vertex]).collect();
+        (Self { graph, origin }, representatives)
     }
 }

@@ -1,6 +1,6 @@
 //! Reduction (Ammons and Larus, section 5): merges the copies that are not worth keeping apart.
 
-use super::evaluate::{Context, Evaluated};
+use super::evaluate::{Bases, Context, Evaluated, HotPathGraph};
 use super::facts::{Fact, Win};
 use super::product::Product;
 use super::solver::Problem;
@@ -25,14 +25,9 @@ pub fn covering<T>(items: impl Iterator<Item = (T, f64)>, fraction: f64) -> Vec<
     needed.map(|item| item.0).collect()
 }
 
-/// A graph traced from a base, and the vertex of the base that each of its vertices is a copy of.
-pub struct HotPathGraph {
-    pub evaluated: Evaluated,
-    pub base: PrimaryMap<Vertex, Vertex>,
-}
-
 pub struct Reduction<'a> {
     context: &'a Context<'a>,
+    base: &'a Evaluated,
     graph: &'a HotPathGraph,
     /// The cycles that each vertex saves and its base does not.
     pub weights: PrimaryMap<Vertex, f64>,
@@ -51,7 +46,7 @@ impl<'a> Reduction<'a> {
     /// Step 1: the hot vertices are those that together hold `fraction` of the benefit.
     pub fn new(
         context: &'a Context<'a>,
-        base: &Evaluated,
+        base: &'a Evaluated,
         graph: &'a HotPathGraph,
         fraction: f64,
     ) -> Self {
@@ -68,7 +63,7 @@ impl<'a> Reduction<'a> {
             let wins = traced.new_wins(vertex, &base.wins[graph.base[vertex]]);
             needed[vertex] = wins.filter(|win| context.worth(win) > 0.0).copied().collect();
         }
-        Self { context, graph, weights, needed }
+        Self { context, base, graph, weights, needed }
     }
 
     /// Adds `vertex` to `set` if they are compatible.
@@ -112,7 +107,9 @@ impl<'a> Reduction<'a> {
         let product = &self.graph.evaluated.product;
         let classes =
             minimize(product, number(product, |vertex| (self.graph.base[vertex], key(vertex))));
-        let merged = self.context.evaluate(product.quotient(&classes));
+        let (merged, representatives) = product.quotient(&classes);
+        let of: Bases = representatives.iter().map(|&vertex| self.graph.base[vertex]).collect();
+        let merged = self.context.evaluate(self.base, merged, of).evaluated;
         (classes, merged)
     }
 

@@ -4,6 +4,7 @@
 use super::product::Product;
 use crate::graph::{DepthFirst, Edge, FlowGraph, Vertex};
 use cranelift_entity::{EntitySet, SecondaryMap};
+use std::cell::LazyCell;
 
 /// A forward data-flow problem over a function's original graph.
 pub trait Problem {
@@ -14,8 +15,8 @@ pub trait Problem {
 
     fn at_entry(&self) -> Self::State;
     fn through_vertex(&self, vertex: Vertex, state: &Self::State) -> Self::Exit;
-    /// `None` if the edge cannot be taken.
-    fn along_edge(&self, edge: Edge, exit: &Self::Exit) -> Option<Self::State>;
+    fn can_take(&self, edge: Edge, exit: &Self::Exit) -> bool;
+    fn along_edge(&self, edge: Edge, exit: &Self::Exit) -> Self::State;
     /// Lowers `state` to what also holds in `other`, and says whether that changed it.
     fn meet(&self, state: &mut Self::State, other: &Self::State) -> bool;
 }
@@ -28,11 +29,15 @@ pub struct Solution<S: Clone> {
 }
 
 /// Solves `problem` on `product`, as if it had only the edges that `follow` accepts.
-pub fn solve<P: Problem>(
+///
+/// `settled` gives the states that are known already, so that the work depends on what was copied
+/// and not on the size of the function. `follow` must know which edges such a vertex can take.
+pub fn solve<'a, P: Problem<State: 'a>>(
     problem: &P,
     product: &Product,
     original: &FlowGraph,
     follow: impl Fn(Edge) -> bool,
+    settled: impl Fn(Vertex) -> Option<&'a P::State>,
 ) -> Solution<P::State> {
     let graph = &product.graph;
     let order = DepthFirst::new(graph).reverse_postorder;
@@ -43,26 +48,28 @@ pub fn solve<P: Problem>(
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for &vertex in &order {
-            let Some(state) = &solution.states[vertex] else { continue };
-            if !pending.remove(vertex) {
+            let Some(state) =
+                pending.remove(vertex).then(|| solution.states[vertex].clone()).flatten()
+            else {
                 continue;
-            }
-            let exit = problem.through_vertex(product.origin[vertex], state);
+            };
+            let exit = LazyCell::new(|| problem.through_vertex(product.origin[vertex], &state));
             for edge in graph.outgoing(vertex).filter(|&edge| follow(edge)) {
-                let Some(arriving) =
-                    problem.along_edge(product.original_edge(original, edge), &exit)
-                else {
+                let (target, taken) = (graph.target(edge), product.original_edge(original, edge));
+                if settled(vertex).is_none() && !problem.can_take(taken, &exit) {
                     continue;
-                };
+                }
                 solution.executable.insert(edge);
-                let target = graph.target(edge);
-                let lowered = match &mut solution.states[target] {
+                let lowered = match (&mut solution.states[target], settled(target)) {
+                    (Some(_), Some(_)) => false,
                     // The only way in needs no meet, which would keep what earlier visits share.
-                    Some(state) if graph.incoming(target).len() > 1 => {
-                        problem.meet(state, &arriving)
+                    (Some(state), None) if graph.incoming(target).len() > 1 => {
+                        problem.meet(state, &problem.along_edge(taken, &exit))
                     }
-                    slot => {
-                        *slot = Some(arriving);
+                    (slot, known) => {
+                        *slot = Some(
+                            known.cloned().unwrap_or_else(|| problem.along_edge(taken, &exit)),
+                        );
                         true
                     }
                 };

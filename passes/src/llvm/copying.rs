@@ -9,7 +9,7 @@ use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 struct RawCopy {
     block: LLVMBasicBlockRef,
     successors: *const u32,
-    is_original: bool,
+    kind: CopyKind,
 }
 
 unsafe extern "C" {
@@ -22,13 +22,22 @@ unsafe extern "C" {
     fn pq_is_valid(function: LLVMValueRef) -> bool;
 }
 
+#[repr(u8)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CopyKind {
+    /// The block itself, which keeps its address.
+    Original,
+    Clone,
+    /// Only the block's switch. Other copies of the block may send any of their cases to it.
+    TerminatorOnly,
+}
+
 /// A block of a function's new graph.
 pub struct BlockCopy {
     pub of: Block,
     /// The index of a copy for each of [`Block::successors`].
     pub successors: Vec<u32>,
-    /// Whether this copy is the block itself, which keeps its address.
-    pub is_original: bool,
+    pub kind: CopyKind,
 }
 
 /// Gives a function the graph `copies`, in which each reachable block has exactly one original,
@@ -36,14 +45,19 @@ pub struct BlockCopy {
 pub fn copy_blocks(copies: &[BlockCopy]) -> Vec<Block> {
     assert!(!copies.is_empty());
     for copy in copies {
-        assert!(
-            copy.successors.iter().map(|&next| copies[next as usize].of).eq(copy.of.successors())
-        );
+        assert_eq!(copy.successors.len(), copy.of.successors().count());
+        for (&index, successor) in copy.successors.iter().zip(copy.of.successors()) {
+            let next = &copies[index as usize];
+            assert_eq!(
+                next.of,
+                if next.kind == CopyKind::TerminatorOnly { copy.of } else { successor }
+            );
+        }
     }
     let raw = |copy: &BlockCopy| RawCopy {
         block: copy.of.raw(),
         successors: copy.successors.as_ptr(),
-        is_original: copy.is_original,
+        kind: copy.kind,
     };
     let mut raw: Vec<RawCopy> = copies.iter().map(raw).collect();
     // SAFETY: the handle rule; each list of successors has just been checked against its block.

@@ -28,7 +28,6 @@ unsafe extern "C" {
     fn pq_has_trip_count(host: *mut RawHost, header: LLVMBasicBlockRef) -> bool;
     fn pq_is_induction(host: *mut RawHost, phi: LLVMValueRef) -> bool;
     fn pq_assembly_text(value: LLVMValueRef) -> Text<'static>;
-    fn pq_case_number(switch: LLVMValueRef, index: u32) -> u64;
 }
 
 impl Value {
@@ -82,15 +81,6 @@ impl Value {
         self.callee()
             .map(|callee| unsafe { pq_assembly_text(callee.raw()) }.decode().into_owned())
             .unwrap_or_default()
-    }
-
-    /// The numbers of a switch's cases, in the order of its successors after the default.
-    pub fn case_numbers(self) -> impl Iterator<Item = u64> {
-        assert_eq!(self.opcode(), Some(Opcode::LLVMSwitch));
-        // SAFETY: the handle rule; it is a switch.
-        let cases = unsafe { LLVMGetNumSuccessors(self.raw()) } - 1;
-        // SAFETY: the index is below the number of cases.
-        (0..cases).map(move |index| unsafe { pq_case_number(self.raw(), index) })
     }
 }
 

@@ -5,7 +5,6 @@ use super::Text;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMTypeRef, LLVMValueRef};
 use llvm_sys::{LLVMAttributeFunctionIndex, LLVMLinkage, LLVMTypeKind};
-use std::ffi::CStr;
 use std::iter::successors;
 
 pub use llvm_sys::LLVMOpcode as Opcode;
@@ -84,17 +83,6 @@ impl Value {
         let mut size = 0;
         // SAFETY: the handle rule; LLVM returns a string of `size` bytes that the value owns.
         unsafe { Text::from_raw(LLVMGetValueName2(self.0, &mut size), size) }.decode().into_owned()
-    }
-
-    /// The value as LLVM prints it. This numbers the whole function, so it is slow.
-    pub fn print(self) -> String {
-        // SAFETY: the handle rule; the message is copied before it is freed.
-        unsafe {
-            let message = LLVMPrintValueToString(self.0);
-            let text = CStr::from_ptr(message).to_string_lossy().trim().to_owned();
-            LLVMDisposeMessage(message);
-            text
-        }
     }
 
     /// The operands of an instruction or constant; none for other values.

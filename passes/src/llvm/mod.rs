@@ -34,7 +34,7 @@ mod speculator;
 
 mod weights;
 
-pub use copying::{BlockCopy, copy_blocks, drop_scopes};
+pub use copying::{BlockCopy, CopyKind, copy_blocks, drop_scopes};
 
 pub use entry::{Place, flags};
 

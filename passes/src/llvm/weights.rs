@@ -1,13 +1,14 @@
 //! Writing a profile into the IR.
 
 use super::host::RawHost;
-use super::{Block, Function, Host, Value};
+use super::{Block, Function, Host, Text, Value};
 use llvm_sys::prelude::LLVMValueRef;
 
 unsafe extern "C" {
     fn pq_set_weights(fork: LLVMValueRef, weights: *const u64, count: usize);
     fn pq_set_unpredictable(fork: LLVMValueRef);
     fn pq_set_header_weight(terminator: LLVMValueRef, weight: u64);
+    fn pq_default_option(name: Text, value: Text);
     fn pq_set_entry_count(function: LLVMValueRef, count: u64);
     fn pq_summary(host: *mut RawHost, total: &mut u64, counters: &mut u64) -> bool;
     fn pq_set_summary(
@@ -50,6 +51,12 @@ impl Function {
 }
 
 impl Host {
+    /// Sets one of LLVM's own options for the rest of the process, unless the user has.
+    pub fn default_option(&self, name: &str, value: &str) {
+        // SAFETY: both strings outlive the call, and the shim keeps neither.
+        unsafe { pq_default_option(name.into(), value.into()) }
+    }
+
     /// The sum and the number of the counters in the module's profile summary, if it has one.
     pub fn profile_summary(&self) -> Option<(u64, u64)> {
         let (mut total, mut counters) = (0, 0);

@@ -3,7 +3,7 @@
 
 use super::weights::Weights;
 use crate::flow::{End, Flow};
-use crate::llvm::{self, Block, BlockCopy, Value};
+use crate::llvm::{self, Block, BlockCopy, CopyKind, Value};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use indexmap::IndexSet;
 use pathqual_core::graph::{Loops, Vertex};
@@ -46,7 +46,7 @@ fn drop_copied_scopes(flow: &Flow, plan: &Plan) {
 }
 
 /// What a latch says of its loop, such as that it ends, need not hold for another loop that one of
-/// its copies has come to close.
+/// its copies has come to close. A shared switch makes loops that the plan's graph does not show.
 fn drop_stray_loop_metadata(flow: &Flow, plan: &Plan, blocks: &[Block]) {
     let (product, graph) = (&plan.product, &plan.product.graph);
     let (before, after) = (Loops::new(&flow.graph), Loops::new(graph));
@@ -62,10 +62,50 @@ fn drop_stray_loop_metadata(flow: &Flow, plan: &Plan, blocks: &[Block]) {
             graph.outgoing(copy).filter(|&edge| after.is_back_edge(graph, edge)).peekable();
         let closes_its_own = closed.peek().is_some()
             && closed.all(|edge| after.headed_by(graph.target(edge)).is_some_and(|l| is_sound[l]));
-        if !closes_its_own {
+        if !closes_its_own || !plan.shared.is_empty() {
             blocks[copy.index()].drop_loop_metadata();
         }
     }
+    blocks[graph.vertex_count()..].iter().for_each(|shared| shared.drop_loop_metadata());
+}
+
+/// The blocks of the new graph: the plan's vertices, then its shared switches.
+fn block_copies(body: &Body, plan: &Plan, originals: &PrimaryMap<Vertex, Block>) -> Vec<BlockCopy> {
+    let (product, homes) = (&plan.product, homes(body, plan));
+    let mut all: Vec<(Vertex, CopyKind, Vec<Vertex>)> = Vec::new();
+    for (copy, &origin) in &product.origin {
+        let kind = if homes[origin] == Some(copy) { CopyKind::Original } else { CopyKind::Clone };
+        all.push((origin, kind, product.graph.successors(copy).collect()));
+    }
+    for switch in &plan.shared {
+        let shared = Vertex::new(all.len());
+        for (user, own) in &switch.users {
+            let others =
+                all[user.index()].2.iter_mut().enumerate().filter(|(at, _)| !own.contains(at));
+            others.for_each(|(_, target)| *target = shared);
+        }
+        all.push((
+            switch.origin,
+            CopyKind::TerminatorOnly,
+            switch.successors.iter().map(|next| next.0).collect(),
+        ));
+    }
+    let block_copy = |(origin, kind, targets): (Vertex, CopyKind, Vec<Vertex>)| {
+        let of = originals[origin];
+        let distinct: IndexSet<Block> = of.successors().collect();
+        // Both edges of an opened select lead to one block, but they may lead to two copies.
+        let position = |(index, next)| {
+            if body.is_select(origin) { Some(index) } else { distinct.get_index_of::<Block>(&next) }
+        };
+        let successors = of
+            .successors()
+            .enumerate()
+            .filter_map(position)
+            .map(|at| targets[at].as_u32())
+            .collect();
+        BlockCopy { of, successors, kind }
+    };
+    all.into_iter().map(block_copy).collect()
 }
 
 /// Gives `flow`'s function the graph of `plan`, after which `flow` no longer describes it.
@@ -73,22 +113,7 @@ pub fn copy(flow: &Flow, body: &Body, plan: &Plan, weights: &Weights) {
     let product = &plan.product;
     drop_copied_scopes(flow, plan);
     let originals = open_selects(flow);
-    let homes = homes(body, plan);
-    let copies = product.origin.iter().map(|(copy, &origin)| {
-        let targets: Vec<u32> = product.graph.successors(copy).map(|next| next.as_u32()).collect();
-        let successors = if body.is_select(origin) {
-            targets
-        } else {
-            let distinct: IndexSet<Block> = originals[origin].successors().collect();
-            originals[origin]
-                .successors()
-                .filter_map(|next| distinct.get_index_of(&next))
-                .map(|i| targets[i])
-                .collect()
-        };
-        BlockCopy { of: originals[origin], successors, is_original: homes[origin] == Some(copy) }
-    });
-    let blocks = llvm::copy_blocks(&copies.collect::<Vec<_>>());
+    let blocks = llvm::copy_blocks(&block_copies(body, plan, &originals));
     drop_stray_loop_metadata(flow, plan, &blocks);
     weights.set(|copy| blocks[copy.index()].terminator());
     let selects = product.origin.iter().filter(|&(_, &origin)| body.is_select(origin));

@@ -12,6 +12,12 @@ use pathqual_core::profile::{Lookup, Profile};
 /// How many stale functions the warning names.
 const NAMED_STALE: usize = 3;
 
+/// By default LLVM only approximates the frequencies in a cycle with several entries, which is what
+/// a threaded state machine is, and then spills on its hot paths. Its iterative solver honours the
+/// weights. Its own precision, 1e-12, buys nothing but compile time.
+const ITERATIVE_FREQUENCIES: [(&str, &str); 2] =
+    [("use-iterative-bfi-inference", "true"), ("iterative-bfi-precision", "1e-8")];
+
 /// The paths of one function, and what a copy must save to be worth making.
 pub struct Guide {
     pub executed: Executed,
@@ -62,6 +68,7 @@ impl<'a> Guidance<'a> {
                 path.display(), stale.len(), flows.len(), host.source_file_name(), stale[..stale.len().min(NAMED_STALE)].join(", "),
             ));
         }
+        ITERATIVE_FREQUENCIES.iter().for_each(|(name, value)| host.default_option(name, value));
         set_entry_counts(host, &entries);
         if host.profile_summary().is_none() && !summary.blocks.is_empty() {
             host.set_profile_summary(&summary.entries, &summary.blocks);

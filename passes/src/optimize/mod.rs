@@ -28,12 +28,15 @@ const HANDLED: &str = "pathqual-optimized";
 const COPIED: &str = "pathqual-copied";
 
 /// Phase 3 of path splitting. Constants and implied values go first, while the edges that imply
-/// them are still there; loads are forwarded before SimplifyCFG can merge the copies again.
-const CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,\
-    constant-divisors-first,instcombine<no-verify-fixpoint>,gvn,sccp,\
-    jump-threading,correlated-propagation,simplifycfg,constant-divisors-first,instcombine<no-verify-fixpoint>,\
-    loop-mssa(loop-instsimplify,licm<no-allowspeculation>,loop-rotate,licm<allowspeculation>,simple-loop-unswitch),\
-    loop(indvars),gvn,dse,adce,simplifycfg,constant-divisors-first,instcombine<no-verify-fixpoint>";
+/// them are still there; loads are forwarded before SimplifyCFG can merge the copies again. It
+/// only removes: partial redundancy elimination and jump threading would add live values and copies
+/// that no one has priced.
+const CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,gvn<no-pre;no-load-pre>,sccp,\
+    constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg";
+
+/// What a specialized loop is for. The pipeline's own loop optimizations are behind it by now.
+const LOOP_CLEANUP: &str = "loop-mssa(licm<no-allowspeculation>,loop-rotate,licm<allowspeculation>),\
+    loop(indvars),constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg";
 
 /// Does what the options ask for in an -O pipeline, once for each function.
 pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
@@ -157,7 +160,10 @@ fn optimize_function(
         function.name()
     );
     if options.cleanup {
-        host.run_passes(function, &std::env::var("T_CLEANUP").unwrap_or(CLEANUP.to_owned()))?;
+        host.run_passes(function, CLEANUP)?;
+        if plan.specializes_loops() {
+            host.run_passes(function, LOOP_CLEANUP)?;
+        }
     }
     Ok(decision)
 }

@@ -11,11 +11,14 @@ const MAX_CONSTANT_TEXT: usize = 40;
 
 type Table = RefCell<IndexSet<llvm::Value, FxBuildHasher>>;
 
+/// An instruction with the operands that it was tried on.
+type Application = (Value, [Value; 3]);
+
 pub struct Values<'a> {
     host: &'a Host,
     variables: Table,
     constants: Table,
-    simplified: RefCell<FxHashMap<(Value, [Value; 3]), Option<Value>>>,
+    simplified: RefCell<FxHashMap<Application, Option<Value>>>,
     overwrites: RefCell<FxHashMap<(Value, Value), bool>>,
 }
 

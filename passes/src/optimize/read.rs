@@ -212,12 +212,10 @@ impl Reader<'_> {
                 let Some(width @ ..=64) = last.operand(0).ty().integer_width() else {
                     return Fork::Opaque;
                 };
-                let positions = segment
-                    .block
-                    .successors()
-                    .skip(1)
-                    .filter_map(|block| targets.get_index_of(&block));
-                let mut cases: Vec<(u64, usize)> = last.case_numbers().zip(positions).collect();
+                let case = |(number, target): (llvm::Value, Block)| {
+                    Some((number.as_integer()?, targets.get_index_of(&target)?))
+                };
+                let mut cases: Vec<_> = last.switch_cases().into_iter().filter_map(case).collect();
                 cases.sort_unstable();
                 Fork::Switch { value: input(), width: width as u8, cases }
             }

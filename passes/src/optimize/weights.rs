@@ -1,10 +1,10 @@
 //! Turns a plan's counts into branch weights.
 
-use crate::flow::{End, Flow};
+use crate::flow::{End, Flow, Segment};
 use crate::llvm::{Block, Host, Value};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use indexmap::IndexMap;
-use pathqual_core::graph::{Edge, Loops, Vertex};
+use pathqual_core::graph::{Edge, Loops, Vertex, set_of};
 use pathqual_core::optimize::Plan;
 
 /// Keeps the proportions of a count that has been shared among copies, and so is a fraction.
@@ -38,56 +38,66 @@ fn shares(host: &Host, block: Block) -> Vec<(usize, f64)> {
     chances.iter().filter_map(share).collect()
 }
 
+/// Each block of the new graph, with its original and how often it takes each distinct successor.
+fn flows(plan: &Plan) -> PrimaryMap<Vertex, (Vertex, Vec<f64>)> {
+    let (product, counts) = (&plan.product, &plan.counts);
+    let taken = |copy| product.graph.outgoing(copy).map(|edge| counts.edges[edge]).collect();
+    let mut flows: PrimaryMap<Vertex, (Vertex, Vec<f64>)> =
+        product.origin.iter().map(|(copy, &origin)| (origin, taken(copy))).collect();
+    for switch in &plan.shared {
+        for (user, own) in &switch.users {
+            let others = flows[*user].1.iter_mut().enumerate().filter(|(at, _)| !own.contains(at));
+            flows[*user].1[0] = others.map(|(_, count)| std::mem::take(count)).sum();
+        }
+        flows.push((switch.origin, switch.successors.iter().map(|next| next.1).collect()));
+    }
+    flows
+}
+
+/// The weights of a fork that takes its distinct successors this often.
+fn fork_weights(host: &Host, segment: &Segment, taken: &[f64]) -> Vec<u64> {
+    let shares = if segment.end == End::Select {
+        vec![(0, 1.0), (1, 1.0)]
+    } else {
+        shares(host, segment.block)
+    };
+    let is_whole = taken.iter().all(|count| count.fract() == 0.0);
+    let scale = if is_whole { 1.0 } else { (SMALLEST_TOTAL / taken.iter().sum::<f64>()).max(1.0) };
+    shares
+        .into_iter()
+        .map(|(position, share)| (taken[position] * share * scale).round() as u64)
+        .collect()
+}
+
 impl Weights {
     /// A copy that never ran gets the weights of all its original's copies together. A fork that
     /// never ran keeps what it has.
     pub fn new(host: &Host, flow: &Flow, plan: &Plan, mark_coin_flips: bool) -> Self {
-        let (product, counts) = (&plan.product, &plan.counts);
+        let (product, flows) = (&plan.product, flows(plan));
         let mut together = SecondaryMap::<Edge, f64>::new();
-        product.graph.edges().for_each(|edge| {
-            together[product.original_edge(&flow.graph, edge)] += counts.edges[edge]
-        });
+        for edge in product.graph.edges() {
+            together[product.original_edge(&flow.graph, edge)] += plan.counts.edges[edge];
+        }
         let mut weights = Self::default();
-        let coin_flips = pathqual_core::graph::set_of(
-            plan.coin_flips.iter().copied().filter(|_| mark_coin_flips),
-        );
-        for (copy, &origin) in
-            product.origin.iter().filter(|(copy, _)| product.graph.outgoing(*copy).len() > 1)
-        {
-            let mut taken: Vec<f64> =
-                product.graph.outgoing(copy).map(|edge| counts.edges[edge]).collect();
-            if counts.vertices[copy] == 0.0 {
-                taken = flow.graph.outgoing(origin).map(|edge| together[edge]).collect();
-            }
-            let total: f64 = taken.iter().sum();
-            if total == 0.0 {
-                continue;
-            }
-            let segment = &flow.segments[origin];
-            let shares = if segment.end == End::Select {
-                vec![(0, 1.0), (1, 1.0)]
-            } else {
-                shares(host, segment.block)
-            };
-            let scale = if taken.iter().all(|count| count.fract() == 0.0) {
-                1.0
-            } else {
-                (SMALLEST_TOTAL / total).max(1.0)
-            };
-            let weight =
-                |(position, share): (usize, f64)| (taken[position] * share * scale).round() as u64;
-            weights.forks.push((copy, shares.into_iter().map(weight).collect()));
-            if coin_flips.contains(origin) {
-                weights.coin_flips.push(copy);
+        let coin_flips = set_of(plan.coin_flips.iter().copied().filter(|_| mark_coin_flips));
+        for (copy, (origin, own)) in flows.iter().filter(|(_, (_, own))| own.len() > 1) {
+            let of_all: Vec<f64> =
+                flow.graph.outgoing(*origin).map(|edge| together[edge]).collect();
+            if let Some(taken) =
+                [own, &of_all].into_iter().find(|taken| taken.iter().any(|&count| count > 0.0))
+            {
+                weights.forks.push((copy, fork_weights(host, &flow.segments[*origin], taken)));
+                weights.coin_flips.extend(coin_flips.contains(*origin).then_some(copy));
             }
         }
         if !Loops::new(&product.graph).is_reducible() {
             let cycles = product.graph.vertices_in_cycles();
             let joins = cycles.iter().filter(|&copy| product.graph.incoming(copy).len() > 1);
-            let largest = counts.vertices.values().copied().fold(1.0, f64::max);
+            let shared = flows.keys().skip(product.graph.vertex_count());
+            let largest = plan.counts.vertices.values().copied().fold(1.0, f64::max);
             let scale = (LARGEST_HEADER_WEIGHT / largest).min(1.0);
-            weights.headers =
-                joins.map(|copy| (copy, (counts.vertices[copy] * scale).ceil() as u64)).collect();
+            let weight = |copy: Vertex| (flows[copy].1.iter().sum::<f64>() * scale).ceil() as u64;
+            weights.headers = joins.chain(shared).map(|copy| (copy, weight(copy))).collect();
         }
         weights
     }

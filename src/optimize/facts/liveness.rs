@@ -48,6 +48,10 @@ impl Liveness {
         Self(live)
     }
 
+    pub fn count(&self, at: Vertex) -> usize {
+        self.0[at].len()
+    }
+
     pub fn is_live(&self, value: Value, at: Vertex) -> bool {
         self.0[at].binary_search(&value).is_ok()
     }

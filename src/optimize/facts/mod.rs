@@ -11,6 +11,7 @@ mod range;
 mod transfer;
 
 pub use knowledge::Knowledge;
+pub use liveness::Liveness;
 pub use range::Range;
 pub use transfer::Analysis;
 

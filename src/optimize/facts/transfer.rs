@@ -19,7 +19,7 @@ const MAX_LOGIC_DEPTH: u32 = 4;
 pub struct Analysis<'a> {
     body: &'a Body,
     oracle: &'a dyn Oracle,
-    liveness: Liveness,
+    pub liveness: Liveness,
     /// The tests and logical operations, by their result.
     conditions: FxHashMap<Value, Kind>,
     /// The edges worth remembering as [`Fact::Came`], with what that saves at the next dispatch.
@@ -266,11 +266,12 @@ impl<'a> Analysis<'a> {
 
     /// What is known on arriving along `edge`, or `None` if it cannot be taken.
     pub fn arrive(&self, edge: Edge, exit: &Exit) -> Option<Knowledge> {
+        self.can_take(edge, exit).then(|| self.take(edge, exit))
+    }
+
+    fn take(&self, edge: Edge, exit: &Exit) -> Knowledge {
         let graph = &self.body.graph;
         let (source, position) = (graph.source(edge), graph.position(edge));
-        if exit.decided.is_some_and(|decided| decided != position) {
-            return None;
-        }
         let mut known = exit.knowledge.clone();
         self.learn_from_fork(&mut known, &self.body.segments[source].fork, position);
         known.retain(
@@ -281,7 +282,7 @@ impl<'a> Analysis<'a> {
         }
         known.assign(self.body.moves[edge].iter().copied(), EDGE_TAKEN);
         known.prune(|value| self.liveness.is_live(value, graph.target(edge)));
-        Some(known)
+        known
     }
 }
 
@@ -324,8 +325,12 @@ impl Problem for Analysis<'_> {
         Exit { knowledge, wins, decided: decided.map(|(position, _)| position) }
     }
 
-    fn along_edge(&self, edge: Edge, exit: &Exit) -> Option<Vec<Fact>> {
-        self.arrive(edge, exit).map(|known| known.facts())
+    fn can_take(&self, edge: Edge, exit: &Exit) -> bool {
+        exit.decided.is_none_or(|decided| decided == self.body.graph.position(edge))
+    }
+
+    fn along_edge(&self, edge: Edge, exit: &Exit) -> Vec<Fact> {
+        self.take(edge, exit).facts()
     }
 
     fn meet(&self, state: &mut Vec<Fact>, other: &Vec<Fact>) -> bool {

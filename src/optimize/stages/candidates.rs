@@ -7,8 +7,8 @@
 use super::Stage;
 use crate::graph::{FlowGraph, Vertex};
 use crate::optimize::cycles;
+use crate::optimize::evaluate::HotPathGraph;
 use crate::optimize::facts::{EDGE_TAKEN, Fact, Knowledge, Sources, Win};
-use crate::optimize::reduce::HotPathGraph;
 use crate::optimize::solver::Problem;
 use crate::options::Pass;
 use indexmap::IndexMap;

@@ -1,65 +1,75 @@
-//! Finds the cases of a dispatch that say which case comes next.
+//! Finds the cases of a dispatch after which it is worth a copy of its own.
 //!
-//! After such a case the dispatch is worth a copy of its own. That copy gets its own weights, so
-//! the code generator tests for the likely successor before it goes to the jump table.
+//! A copy saves the jump back to the shared dispatch, and has its own weights. Where the case says
+//! which comes next, the code generator then tests for that one before it goes to the jump table.
 
 use crate::graph::{Edge, Vertex};
 use crate::optimize::body::Fork;
+use crate::optimize::facts::Liveness;
 use crate::optimize::frequency::PathId;
-use crate::optimize::{Request, cycles, tune};
+use crate::optimize::sharing::{LIKELY, is_wide};
+use crate::optimize::{Request, cycles};
 use crate::options::Pass;
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// With fewer successors a switch is a few comparisons, and no jump table.
 const MIN_SUCCESSORS: usize = 4;
 
-/// LLVM tests for a case ahead of the rest of a switch if it is at least this likely.
-const PEELED: f64 = 0.66;
+/// With more live values than twice the registers, each new way into a case needs moves and spills
+/// that cost more than the jump that it saves.
+const MAX_LIVE_VALUES: usize = 32;
 
-/// The telling cases, each with the cycles that its own dispatch saves.
-pub fn telling_cases(request: &Request) -> FxHashMap<Edge, f32> {
-    let (body, executed) = (request.body, request.executed);
-    if !request.options.dispatch || !request.passes.contains(&Pass::Qualify) {
-        return FxHashMap::default();
-    }
-    let graph = &body.graph;
+/// How often each case of a dispatch followed each other case of it.
+fn case_pairs(request: &Request, liveness: &Liveness) -> FxHashMap<(Edge, Edge), f64> {
+    let (body, graph) = (request.body, &request.body.graph);
     let is_dispatch = |vertex: Vertex| {
         matches!(body.segments[vertex].fork, Fork::Switch { .. })
             && graph.outgoing(vertex).len() >= MIN_SUCCESSORS
+            && liveness.count(vertex) <= MAX_LIVE_VALUES
     };
     let cases =
         |edges: &[Edge]| edges.iter().copied().filter(|&e| is_dispatch(graph.source(e))).collect();
     let cases: PrimaryMap<PathId, SmallVec<[Edge; 2]>> =
-        executed.paths.values().map(|p| cases(&p.0.edges)).collect();
-    let mut pairs = FxHashMap::<(Edge, Edge), f64>::default();
-    let (mut after, mut into) =
-        (FxHashMap::<Edge, f64>::default(), FxHashMap::<Edge, f64>::default());
-    let mut total = FxHashMap::<Vertex, f64>::default();
-    for succession in &executed.successions {
+        request.executed.paths.values().map(|(path, _)| cases(&path.edges)).collect();
+    let mut pairs = FxHashMap::default();
+    for succession in &request.executed.successions {
         for &case in &cases[succession.path] {
-            let dispatch = graph.source(case);
-            let Some(&next) = cases[succession.next].iter().find(|&&e| graph.source(e) == dispatch)
-            else {
-                continue;
-            };
-            *pairs.entry((case, next)).or_default() += succession.count;
-            *after.entry(case).or_default() += succession.count;
-            *into.entry(next).or_default() += succession.count;
-            *total.entry(dispatch).or_default() += succession.count;
+            let same_dispatch = |next: &&Edge| graph.source(**next) == graph.source(case);
+            if let Some(&next) = cases[succession.next].iter().find(same_dispatch) {
+                *pairs.entry((case, next)).or_default() += succession.count;
+            }
         }
     }
+    pairs
+}
+
+/// The telling cases, each with the cycles that its own dispatch saves.
+pub fn telling_cases(request: &Request, liveness: &Liveness) -> FxHashMap<Edge, f32> {
     let mut gains = FxHashMap::<Edge, f32>::default();
+    if !request.options.dispatch || !request.passes.contains(&Pass::Qualify) {
+        return gains;
+    }
+    let (graph, pairs) = (&request.body.graph, case_pairs(request, liveness));
+    let (mut after, mut into) =
+        (SecondaryMap::<Edge, f64>::new(), SecondaryMap::<Edge, f64>::new());
+    let mut total = SecondaryMap::<Vertex, f64>::new();
     for (&(case, next), &count) in &pairs {
-        let (likelihood, anyway) = (count / after[&case], into[&next] / total[&graph.source(case)]);
-        let mut gain = tune("JUMP", 0.0) as f32;
-        if likelihood >= PEELED && anyway < PEELED {
+        after[case] += count;
+        into[next] += count;
+        total[graph.source(case)] += count;
+    }
+    for (&(case, next), &count) in &pairs {
+        let dispatch = graph.source(case);
+        let (likelihood, anyway) = (count / after[case], into[next] / total[dispatch]);
+        // The copies of a wide switch still jump to the one that they share.
+        let mut gain = if is_wide(request.body, dispatch) { 0.0 } else { cycles::OWN_DISPATCH };
+        if likelihood >= LIKELY && anyway < LIKELY {
             gain += likelihood as f32 * cycles::DISPATCH - cycles::BRANCH;
         }
         if gain > 0.0 {
-            let entry = gains.entry(case).or_default();
-            *entry = entry.max(gain);
+            gains.entry(case).and_modify(|best| *best = best.max(gain)).or_insert(gain);
         }
     }
     gains

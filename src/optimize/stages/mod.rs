@@ -8,12 +8,15 @@ mod specialize;
 mod uncontrolled;
 
 pub use dispatch::telling_cases;
+pub use specialize::LOOP_SPECIALIZED;
 
 use super::body::Copying;
-use super::evaluate::{Context, Evaluated};
+use super::evaluate::{Context, Evaluated, HotPathGraph};
+use super::product::Automaton;
 use super::{Note, Request, cycles};
-use crate::graph::FlowGraph;
+use crate::graph::{FlowGraph, Vertex};
 use crate::options::Pass;
+use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
 
 /// No plan is likely to save more than this share of a function's time with fewer than
@@ -32,7 +35,16 @@ pub struct Stage<'a> {
 }
 
 impl Stage<'_> {
-    fn over_budget(&self, at: crate::graph::Vertex, what: &str, size: f64) -> Note {
+    /// Traces the base with `automaton`. Also returns the state of each vertex.
+    fn trace<A: Automaton>(
+        &self,
+        automaton: &mut A,
+    ) -> (HotPathGraph, PrimaryMap<Vertex, A::State>) {
+        let traced = self.base.product.trace(self.context.body, automaton);
+        (self.context.evaluate(self.base, traced.product, traced.base), traced.states)
+    }
+
+    fn over_budget(&self, at: Vertex, what: &str, size: f64) -> Note {
         let growth = self
             .context
             .options

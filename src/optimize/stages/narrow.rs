@@ -3,8 +3,8 @@
 use super::candidates::{Candidate, Candidates, Version};
 use crate::graph::Vertex;
 use crate::optimize::automata::versions::Wanted;
+use crate::optimize::evaluate::HotPathGraph;
 use crate::optimize::facts::{Fact, Sources};
-use crate::optimize::reduce::HotPathGraph;
 use cranelift_entity::SecondaryMap;
 use indexmap::IndexMap;
 

@@ -12,26 +12,15 @@ use super::narrow;
 use crate::graph::{FlowGraph, Loops, Vertex};
 use crate::optimize::automata::trie::Trie;
 use crate::optimize::automata::versions::Versions;
-use crate::optimize::evaluate::Evaluated;
+use crate::optimize::evaluate::{Evaluated, HotPathGraph};
 use crate::optimize::facts::WinKind;
-use crate::optimize::product::Traced;
-use crate::optimize::reduce::{HotPathGraph, Reduction};
+use crate::optimize::reduce::Reduction;
 use crate::optimize::{Note, Verdict, notes};
 use crate::options::Pass;
 
 /// Sizes are estimates until a graph has been traced. One that turns out too large is chosen
 /// again, more modestly, up to this many times.
 const ATTEMPTS: i32 = 4;
-
-fn over_base<S>(
-    traced: Traced<S>,
-    evaluate: impl Fn(crate::optimize::Product) -> Evaluated,
-) -> HotPathGraph {
-    HotPathGraph {
-        base: traced.pairs.values().map(|pair| pair.0).collect(),
-        evaluated: evaluate(traced.product),
-    }
-}
 
 fn hot_path_graph(stage: &Stage, notes: &mut Vec<Note>) -> (HotPathGraph, usize) {
     let (context, options) = (stage.context, stage.context.options);
@@ -54,20 +43,21 @@ fn hot_path_graph(stage: &Stage, notes: &mut Vec<Note>) -> (HotPathGraph, usize)
         notes.push(Note::declined(stage.pass, "PathBudget", start, message));
     }
     let graph = if options.narrow {
-        over_base(stage.base.product.trace_freely(&mut trie), |product| context.explore(product))
+        let traced = stage.base.product.trace_freely(&mut trie);
+        context.explore(stage.base, traced.product, traced.base)
     } else {
-        over_base(stage.base.product.trace(context.body, &mut trie), |product| {
-            context.evaluate(product)
-        })
+        stage.trace(&mut trie).0
     };
     (graph, trie.hot_paths.len())
 }
 
 /// Section 5, keeping `fraction` of the benefit.
 fn reduced(stage: &Stage, graph: &HotPathGraph, fraction: f64) -> Evaluated {
-    let (context, traced) = (stage.context, &graph.evaluated);
+    let context = stage.context;
     if !context.options.reduce {
-        return context.evaluate(traced.product.clone());
+        return context
+            .evaluate(stage.base, graph.evaluated.product.clone(), graph.base.clone())
+            .evaluated;
     }
     Reduction::new(context, stage.base, graph, fraction).run().1
 }
@@ -117,12 +107,7 @@ fn narrowed(stage: &Stage, graph: &HotPathGraph, notes: &mut Vec<Note>) -> Optio
                 return None;
             }
             let mut versions = Versions { context, base: stage.base, wanted: &choice.wanted };
-            let traced = stage.base.product.trace(context.body, &mut versions);
-            Some(reduced(
-                stage,
-                &over_base(traced, |product| context.evaluate(product)),
-                context.options.benefit,
-            ))
+            Some(reduced(stage, &stage.trace(&mut versions).0, context.options.benefit))
         })
     };
     let may_cross =
@@ -151,8 +136,9 @@ fn measures(stage: &Stage, hot_paths: usize, traced: &Evaluated, result: &Evalua
     let [before, between, after] =
         [stage.base, traced, result].map(|g| g.product.graph.vertex_count());
     let message = format!(
-        "{hot_paths} hot paths; {before} vertices, {between} after tracing, {after} after reduction; \
+        "{}; {before} vertices, {between} after tracing, {after} after reduction; \
          extra constant instructions executed: {:.0} after tracing, {:.0} after reduction",
+        notes::counted(hot_paths, "hot path"),
         gained(traced),
         gained(result),
     );
@@ -189,14 +175,11 @@ pub fn run(stage: &Stage, notes: &mut Vec<Note>) -> Option<Evaluated> {
         Pass::Split => ("JoinsRemoved", "removed joins in loops"),
         _ => ("Qualified", "qualified hot paths"),
     };
-    notes.push(match &result {
-        Some(result) => notes::copied(context, (stage.pass, name), what, base, result),
-        None => Note::declined(
-            stage.pass,
-            "NoBenefit",
-            FlowGraph::ENTRY,
-            "no hot path wins enough to pay for a copy".to_owned(),
-        ),
-    });
+    if let Some(result) = &result {
+        notes.push(notes::copied(context, (stage.pass, name), what, base, result));
+    } else if notes.iter().all(|note| note.verdict != Verdict::Done) {
+        let message = "no hot path wins enough to pay for a copy".to_owned();
+        notes.push(Note::declined(stage.pass, "NoBenefit", FlowGraph::ENTRY, message));
+    }
     result
 }

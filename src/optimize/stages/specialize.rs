@@ -8,12 +8,15 @@ use super::Stage;
 use crate::graph::{Loop, Vertex};
 use crate::optimize::automata::repeats::{MAX_REGIONS, Phase, Region, Repeats, Specialization};
 use crate::optimize::body::{Copying, Kind};
-use crate::optimize::evaluate::Evaluated;
+use crate::optimize::evaluate::{Evaluated, HotPathGraph};
 use crate::optimize::frequency::PathId;
 use crate::optimize::reduce::covering;
 use crate::optimize::{Note, notes};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use indexmap::IndexMap;
+
+/// The name of the note that says it was done.
+pub const LOOP_SPECIALIZED: &str = "LoopSpecialized";
 
 /// A specialized loop must run this many iterations each time it is entered, or entering and
 /// leaving it cost more than it saves.
@@ -122,13 +125,8 @@ fn treatments(stage: &Stage) -> [Vec<Specialization>; 2] {
     [call_free, repeating]
 }
 
-fn trace(
-    stage: &Stage,
-    loops: &[Specialization],
-) -> (Evaluated, PrimaryMap<Vertex, (Vertex, Phase)>) {
-    let (body, base) = (stage.context.body, &stage.base.product);
-    let traced = base.trace(body, &mut Repeats { body, base, loops });
-    (stage.context.evaluate(traced.product), traced.pairs)
+fn trace(stage: &Stage, loops: &[Specialization]) -> (HotPathGraph, PrimaryMap<Vertex, Phase>) {
+    stage.trace(&mut Repeats { body: stage.context.body, base: &stage.base.product, loops })
 }
 
 /// What each region of each of `loops` is worth.
@@ -137,16 +135,18 @@ fn appraise(stage: &Stage, loops: &[Specialization]) -> Vec<[Worth; MAX_REGIONS]
     if loops.is_empty() {
         return worth;
     }
-    let (context, (result, pairs)) = (stage.context, trace(stage, loops));
+    let (HotPathGraph { evaluated: result, base: bases }, phases) = trace(stage, loops);
+    let context = stage.context;
     let (graph, copies) = (&result.product.graph, result.product.copies());
-    for (vertex, &(base, phase)) in pairs.iter().filter(|&(vertex, _)| result.is_live(vertex)) {
-        let origin = result.product.origin[vertex];
+    for (vertex, &phase) in phases.iter().filter(|&(vertex, _)| result.is_live(vertex)) {
+        let (origin, base) = (result.product.origin[vertex], bases[vertex]);
         let size = context.folded_size(origin, &result.wins[vertex]);
         match phase {
             Phase::General => {}
             Phase::Matching { of, regions } => {
-                let is_copy =
-                    copies[origin].iter().any(|&other| pairs[other] == (base, Phase::General));
+                let is_copy = copies[origin]
+                    .iter()
+                    .any(|&other| (bases[other], phases[other]) == (base, Phase::General));
                 worth[of][regions.trailing_zeros() as usize].size +=
                     if is_copy { size } else { 0.0 };
             }
@@ -158,7 +158,7 @@ fn appraise(stage: &Stage, loops: &[Specialization]) -> Vec<[Worth; MAX_REGIONS]
                     let entering = graph
                         .incoming(vertex)
                         .iter()
-                        .filter(|&&e| pairs[graph.source(e)].1 != phase);
+                        .filter(|&&e| phases[graph.source(e)] != phase);
                     worth.entries += entering.map(|&edge| result.counts.edges[edge]).sum::<f64>();
                     worth.iterations += result.counts.vertices[vertex];
                 }
@@ -229,14 +229,16 @@ pub fn run(stage: &Stage, notes: &mut Vec<Note>) -> Option<Evaluated> {
         }
     }
     let header = chosen.first()?.header;
-    let result = trace(stage, &chosen).0;
+    let result = trace(stage, &chosen).0.evaluated;
     let added = result.size(context) - stage.base.size(context);
     if added > stage.budget {
         notes.push(stage.over_budget(header, "specialized loops", added));
         return None;
     }
-    let what =
-        format!("made {} specialized loops", chosen.iter().map(|l| l.regions.len()).sum::<usize>());
-    notes.push(notes::copied(context, (stage.pass, "LoopSpecialized"), &what, stage.base, &result));
+    let what = format!(
+        "made {}",
+        notes::counted(chosen.iter().map(|l| l.regions.len()).sum::<usize>(), "specialized loop")
+    );
+    notes.push(notes::copied(context, (stage.pass, LOOP_SPECIALIZED), &what, stage.base, &result));
     Some(result)
 }

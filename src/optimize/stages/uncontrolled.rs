@@ -34,11 +34,10 @@ pub fn run(stage: &Stage, notes: &mut Vec<Note>) -> Option<Evaluated> {
             ));
         }
     }
-    let product = base.product.trace(body, &mut automaton).product;
-    if product.graph.vertex_count() == base.product.graph.vertex_count() {
+    let result = stage.trace(&mut automaton).0.evaluated;
+    if result.product.graph.vertex_count() == base.product.graph.vertex_count() {
         return None;
     }
-    let result = context.evaluate(product);
     notes.push(notes::copied(
         context,
         (stage.pass, "JoinsRemoved"),

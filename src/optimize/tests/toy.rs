@@ -3,10 +3,9 @@
 use crate::graph::{FlowGraph, Vertex};
 use crate::optimize::automata::trie::Trie;
 use crate::optimize::body::{Body, Fork, Instruction, Kind, Oracle, Segment, Value};
-use crate::optimize::evaluate::{Context, Evaluated};
+use crate::optimize::evaluate::{Context, Evaluated, HotPathGraph};
 use crate::optimize::frequency::Predictability;
-use crate::optimize::reduce::HotPathGraph;
-use crate::optimize::{Executed, Price, Product, Range, Request};
+use crate::optimize::{Executed, Price, Range, Request};
 use crate::options::{OptimizeOptions, Pass};
 use cranelift_entity::{EntityRef, SecondaryMap};
 
@@ -89,13 +88,12 @@ pub fn request<'a>(
 /// The context, the original graph and the hot path graph of `request`.
 pub fn hot_path_graph<'a>(request: &'a Request<'a>) -> (Context<'a>, Evaluated, HotPathGraph) {
     let context = Context::new(request, Predictability::new(&request.body.graph, request.executed));
-    let base = context.evaluate(Product::identity(&request.body.graph));
+    let base = context.evaluate_original();
     let mut trie = Trie::new(&context, &base.product, std::iter::empty());
     if request.options.back_edges {
         trie.run_on();
     }
     let traced = base.product.trace(request.body, &mut trie);
-    let of = traced.pairs.values().map(|pair| pair.0).collect();
-    let graph = HotPathGraph { evaluated: context.evaluate(traced.product), base: of };
+    let graph = context.evaluate(&base, traced.product, traced.base);
     (context, base, graph)
 }
