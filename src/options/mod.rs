@@ -166,6 +166,17 @@ mod tests {
     }
 
     #[test]
+    fn the_manual_has_a_row_for_every_option() {
+        let manual = include_str!("../../docs/options.md");
+        for spec in table() {
+            let has_row = ["`", "=", "["]
+                .iter()
+                .any(|end| manual.contains(&format!("| `{}{end}", spec.name)));
+            assert!(has_row, "{}", spec.name);
+        }
+    }
+
+    #[test]
     fn names_are_unique() {
         let names: std::collections::HashSet<_> = table().map(|spec| spec.name).collect();
         assert_eq!(names.len(), table().count());
