@@ -7,7 +7,7 @@
 // RUN: %{clang} -mllvm -pp-generate=prof %runtime -o counted && ./counted
 // RUN: %{clang} -mllvm -pp-profile=prof -Rpass='pp-|loop-vectorize' -o optimized 2>&1 | FileCheck %s
 // RUN: ./optimized | diff - <(./plain)
-// CHECK: remark: fill: made 1 specialized loops
+// CHECK: remark: fill: made 1 specialized loop:
 // CHECK: remark: vectorized loop
 //
 // The passes one after the other: pp-qualify goes by the weights that pp-split has left.

@@ -32,11 +32,11 @@ const COPIED: &str = "pathqual-copied";
 /// only removes: partial redundancy elimination and jump threading would add live values and copies
 /// that no one has priced.
 const CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,gvn<no-pre;no-load-pre>,sccp,\
-    constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg";
+    constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg,constant-divisors-first";
 
 /// What a specialized loop is for. The pipeline's own loop optimizations are behind it by now.
 const LOOP_CLEANUP: &str = "loop-mssa(licm<no-allowspeculation>,loop-rotate,licm<allowspeculation>),\
-    loop(indvars),constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg";
+    loop(indvars),constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg,constant-divisors-first";
 
 /// Does what the options ask for in an -O pipeline, once for each function.
 pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
