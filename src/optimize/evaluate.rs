@@ -67,6 +67,18 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// How many states the trie may have. Analysing one costs about as much as compiling a vertex
+    /// does, so the default keeps to a multiple of the function; a smaller one for a mere estimate.
+    pub fn max_states(&self) -> usize {
+        let vertices = self.body.graph.vertex_count();
+        let is_trusted = self.executed.measured || self.options.force;
+        self.options.max_states.unwrap_or(if is_trusted {
+            3000 + 4 * vertices
+        } else {
+            500 + vertices
+        })
+    }
+
     /// The function as it is.
     pub fn evaluate_original(&self) -> Evaluated {
         let (graph, product) = (&self.body.graph, Product::identity(&self.body.graph));

@@ -21,7 +21,7 @@ pub struct OptimizeOptions {
     pub loops: bool,
     pub cleanup: bool,
     pub uncontrolled: bool,
-    pub max_states: usize,
+    pub max_states: Option<usize>,
     pub max_paths: usize,
 }
 
@@ -43,7 +43,7 @@ impl Default for OptimizeOptions {
             loops: true,
             cleanup: true,
             uncontrolled: false,
-            max_states: 20_000,
+            max_states: None,
             max_paths: 256,
         }
     }
@@ -146,7 +146,7 @@ pub(super) const TABLE: &[OptionSpec] = &[
         help: "the most states in the automaton of a function's hot paths",
         passes: BOTH,
         set: |options, text| {
-            values::number(text, 1..=1 << 22).map(|x| options.optimize.max_states = x)
+            values::number(text, 1..=1 << 22).map(|x| options.optimize.max_states = Some(x))
         },
     },
     OptionSpec {

@@ -94,7 +94,7 @@ impl<'a> Trie<'a> {
     }
 
     fn is_full(&self) -> bool {
-        self.failure.len() > self.context.options.max_states
+        self.failure.len() > self.context.max_states()
     }
 
     fn label(&self, edge: Edge) -> Edge {

@@ -87,6 +87,11 @@ impl Executed {
         self.paths.values().map(|(path, _)| length(path)).collect()
     }
 
+    /// How many instructions all paths execute together.
+    pub fn instructions(&self, body: &Body) -> f64 {
+        self.lengths(body).iter().map(|(id, length)| self.paths[id].1 * length).sum()
+    }
+
     /// The part of each path's count for which no succession names the path `side` picks.
     fn unexplained(&self, side: impl Fn(&Succession) -> PathId) -> SecondaryMap<PathId, f64> {
         let mut rest = SecondaryMap::new();

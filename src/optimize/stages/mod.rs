@@ -75,9 +75,7 @@ pub fn reason_not_to_try(request: &Request) -> Option<Note> {
     if request.options.growth == Some(0) {
         return decline("GrowthBudget", "nothing is copied with growth=0");
     }
-    let lengths = request.executed.lengths(request.body);
-    let instructions: f64 =
-        request.executed.paths.iter().map(|(id, path)| path.1 * lengths[id]).sum();
+    let instructions = request.executed.instructions(request.body);
     let pays =
         instructions * cycles::INSTRUCTION * LARGEST_GAIN >= request.price.added * SMALLEST_COPY;
     if pays || request.options.force {

@@ -13,7 +13,7 @@ use crate::graph::{FlowGraph, Loops, Vertex};
 use crate::optimize::automata::trie::Trie;
 use crate::optimize::automata::versions::Versions;
 use crate::optimize::evaluate::{Evaluated, HotPathGraph};
-use crate::optimize::facts::WinKind;
+use crate::optimize::facts::{Win, WinKind};
 use crate::optimize::reduce::Reduction;
 use crate::optimize::{Note, Verdict, notes};
 use crate::options::Pass;
@@ -32,7 +32,7 @@ fn hot_path_graph(stage: &Stage, notes: &mut Vec<Note>) -> (HotPathGraph, usize)
     }
     if trie.truncated {
         let message =
-            format!("only the hottest paths fit the budget max-states={}", options.max_states);
+            format!("only the hottest paths fit the budget max-states={}", context.max_states());
         notes.push(Note::declined(stage.pass, "StateBudget", FlowGraph::ENTRY, message));
     }
     for &start in &context.executed.sampled {
@@ -123,24 +123,31 @@ fn narrowed(stage: &Stage, graph: &HotPathGraph, notes: &mut Vec<Note>) -> Optio
     Some(result)
 }
 
-/// The paper's own measures.
-fn measures(stage: &Stage, hot_paths: usize, traced: &Evaluated, result: &Evaluated) -> Note {
-    let constants = |graph: &Evaluated| -> f64 {
-        let wins =
-            graph.wins.iter().flat_map(|(vertex, wins)| wins.iter().map(move |win| (vertex, win)));
-        wins.filter(|(_, win)| matches!(win.kind, WinKind::Constant(..)))
-            .map(|(v, _)| graph.counts.vertices[v])
-            .sum()
+/// How often the wins of `graph` that `counts` accepts are executed.
+fn executions(graph: &Evaluated, counts: impl Fn(&Win) -> bool) -> f64 {
+    let of_vertex = |(vertex, wins): (Vertex, &Vec<Win>)| {
+        graph.counts.vertices[vertex] * wins.iter().filter(|win| counts(win)).count() as f64
     };
-    let gained = |graph: &Evaluated| (constants(graph) - constants(stage.base)).max(0.0) + 0.0;
+    graph.wins.iter().map(of_vertex).sum()
+}
+
+/// The paper's own measures, and the same for every instruction that folds, constant or not.
+fn measures(stage: &Stage, hot_paths: usize, traced: &Evaluated, result: &Evaluated) -> Note {
+    let gained = |counts: fn(&Win) -> bool| {
+        let [traced, result] = [traced, result].map(|graph| {
+            (executions(graph, counts) - executions(stage.base, counts)).round() as u64
+        });
+        format!("{traced} after tracing, {result} after reduction")
+    };
     let [before, between, after] =
         [stage.base, traced, result].map(|g| g.product.graph.vertex_count());
     let message = format!(
         "{}; {before} vertices, {between} after tracing, {after} after reduction; \
-         extra constant instructions executed: {:.0} after tracing, {:.0} after reduction",
+         extra constant instructions executed: {}; of {:.0} executed, folded: {}",
         notes::counted(hot_paths, "hot path"),
-        gained(traced),
-        gained(result),
+        gained(|win| matches!(win.kind, WinKind::Constant(..))),
+        stage.context.executed.instructions(stage.context.body),
+        gained(Win::removes_code),
     );
     Note {
         pass: stage.pass,
