@@ -3,21 +3,12 @@
 #![forbid(unsafe_code)]
 
 pub mod bounds;
-
 pub mod decisions;
-
 pub mod deferred;
-
 pub mod graph;
-
 pub mod instrument;
-
 pub mod numbering;
-
 pub mod optimize;
-
 pub mod options;
-
 pub mod probability;
-
 pub mod profile;

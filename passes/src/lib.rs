@@ -3,15 +3,9 @@
 #![deny(unsafe_code)]
 
 mod deferred;
-
 mod flow;
-
 mod instrument;
-
 mod llvm;
-
 mod optimize;
-
 mod pipeline;
-
 mod probability;

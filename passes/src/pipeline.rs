@@ -3,6 +3,7 @@
 use crate::llvm::{self, Host, Place};
 use anyhow::{Context, Result};
 use pathqual_core::options::{ENVIRONMENT_VARIABLE, Options, Pass};
+use pathqual_core::profile::Profile;
 
 /// Splits `pp-name<parameters>`, if it names one of our passes.
 pub fn parse_name(text: &str) -> Option<(Pass, &str)> {
@@ -49,11 +50,8 @@ pub fn run(host: &Host, place: Place, text: &str, optimizing: bool) -> Result<bo
 fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
     match pass {
         Pass::Instrument => crate::instrument::run(host, &options.instrument),
-
         Pass::Qualify | Pass::Split => crate::optimize::run(host, options, pass),
-
         Pass::Probability => crate::probability::run(host, options),
-
         Pass::Deferred => crate::deferred::run(host, options),
     }
 }
@@ -68,5 +66,10 @@ fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bo
         return crate::instrument::run_in_pipeline(host, &options.instrument);
     }
     crate::probability::run_in_pipeline(host, options)?;
-    if optimizing { crate::optimize::run_in_pipeline(host, options) } else { Ok(false) }
+    if optimizing {
+        return crate::optimize::run_in_pipeline(host, options);
+    }
+    // -O0 has no use for a profile, but a bad one is an error at every level.
+    options.profile.as_deref().map(Profile::load).transpose()?;
+    Ok(false)
 }

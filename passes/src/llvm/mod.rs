@@ -6,44 +6,28 @@
 
 #![allow(unsafe_code)]
 
+mod computed_goto;
+mod copying;
 mod data;
 mod emitter;
-mod insertion;
-pub use data::{Placement, Scalar};
-pub use emitter::{Access, Comparison, Emitter, Variable};
-
-mod computed_goto;
-
-mod copying;
-
 mod entry;
-
-mod folding;
-
 mod expressions;
-
+mod folding;
 mod frequency;
-
 mod host;
-
+mod insertion;
 mod ir;
-
 mod speculation;
-
 mod speculator;
-
 mod weights;
 
 pub use copying::{BlockCopy, CopyKind, copy_blocks, drop_scopes};
-
+pub use data::{Placement, Scalar};
+pub use emitter::{Access, Comparison, Emitter, Variable};
 pub use entry::{Place, flags};
-
 pub use expressions::Clobbers;
-
 pub use host::{Host, RemarkKind};
-
 pub use ir::{Block, Function, Opcode, Type, Value};
-
 pub use speculator::Speculator;
 
 use std::borrow::Cow;

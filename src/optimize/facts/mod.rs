@@ -5,6 +5,8 @@
 //! dispatch took last. A fact that is derived remembers its [`Sources`], so that a win can be
 //! followed back to the point where copying would have to begin.
 
+mod forks;
+mod instructions;
 mod knowledge;
 mod liveness;
 mod range;

@@ -79,6 +79,12 @@ impl Executed {
         Ok(Self { paths, successions, recording, measured: true, sampled: Vec::new() })
     }
 
+    /// The known successions of `path`.
+    pub fn after(&self, path: PathId) -> &[Succession] {
+        let from = &self.successions[self.successions.partition_point(|s| s.path < path)..];
+        &from[..from.partition_point(|s| s.path == path)]
+    }
+
     /// How many instructions each path has.
     pub fn lengths(&self, body: &Body) -> PrimaryMap<PathId, f64> {
         let length = |path: &Path| {

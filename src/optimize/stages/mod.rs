@@ -4,6 +4,7 @@ mod candidates;
 mod dispatch;
 mod narrow;
 mod qualify;
+mod regions;
 mod specialize;
 mod uncontrolled;
 

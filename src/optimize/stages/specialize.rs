@@ -1,26 +1,17 @@
-//! Phase 2 of path splitting (Poletto, section 2.2): chooses the loops to specialize.
-//!
-//! The thesis gives every path its own loop. Here a loop gets one of two treatments, whichever
-//! wins more: one loop for all its paths that call nothing, which frees them from a rare call's
-//! effect on memory; or a loop for each path that tends to follow itself.
+//! Phase 2 of path splitting (Poletto, section 2.2): appraises the proposed regions, and gives each
+//! loop the treatment that wins more.
 
 use super::Stage;
-use crate::graph::{Loop, Vertex};
-use crate::optimize::automata::repeats::{MAX_REGIONS, Phase, Region, Repeats, Specialization};
-use crate::optimize::body::{Copying, Kind};
+use super::regions::{MIN_RUN, treatments};
+use crate::graph::Vertex;
+use crate::optimize::automata::repeats::{MAX_REGIONS, Phase, Repeats, Specialization};
 use crate::optimize::evaluate::{Evaluated, HotPathGraph};
-use crate::optimize::frequency::PathId;
-use crate::optimize::reduce::covering;
 use crate::optimize::{Note, notes};
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
 
 /// The name of the note that says it was done.
 pub const LOOP_SPECIALIZED: &str = "LoopSpecialized";
-
-/// A specialized loop must run this many iterations each time it is entered, or entering and
-/// leaving it cost more than it saves.
-const MIN_RUN: f64 = 4.0;
 
 /// Where LLVM can hoist loads out of a loop that calls nothing, it can usually also keep stored
 /// values in registers and often vectorize. The solver sees only the first of these.
@@ -33,96 +24,6 @@ struct Worth {
     size: f64,
     iterations: f64,
     entries: f64,
-}
-
-/// The paths that go once round each loop without entering another, hottest first.
-fn circuits(stage: &Stage) -> SecondaryMap<Loop, Vec<PathId>> {
-    let (context, graph) = (stage.context, &stage.context.body.graph);
-    let mut circuits = SecondaryMap::<Loop, Vec<PathId>>::new();
-    for id in covering(context.executed.paths.iter().map(|(id, path)| (id, path.1)), 1.0) {
-        let path = &context.executed.paths[id].0;
-        let Some(around) = context.loops.headed_by(path.start) else { continue };
-        let is_free = |vertex: Vertex| {
-            let segment = &context.body.segments[vertex];
-            context.loops.innermost(vertex) == Some(around)
-                && segment.copying == Copying::Allowed
-                && !segment.pins_successors
-        };
-        if path.next_start(graph) == Some(path.start) && path.vertices(graph).all(is_free) {
-            circuits[around].push(id);
-        }
-    }
-    circuits
-}
-
-/// The edges of `paths`. A select on them stays a select, so both of its edges belong.
-fn region(stage: &Stage, paths: &[PathId]) -> Region {
-    let (context, graph) = (stage.context, &stage.context.body.graph);
-    let edges = paths.iter().flat_map(|&id| &context.executed.paths[id].0.edges);
-    let mut region: Region = edges.clone().copied().collect();
-    let selects = edges
-        .map(|&edge| graph.source(edge))
-        .filter(|&v| context.body.is_select(v) && !context.options.force);
-    region.extend(selects.flat_map(|select| graph.outgoing(select)));
-    region
-}
-
-fn has_barrier(stage: &Stage, vertex: Vertex) -> bool {
-    stage.context.body.segments[vertex]
-        .instructions
-        .iter()
-        .any(|i| i.kind == Kind::Opaque { writes: true })
-}
-
-/// The two treatments of each loop that they could help: call-free regions, and repeating paths.
-fn treatments(stage: &Stage) -> [Vec<Specialization>; 2] {
-    let (context, graph) = (stage.context, &stage.context.body.graph);
-    let executed = context.executed;
-    let mut members = SecondaryMap::<Loop, Vec<Vertex>>::new();
-    graph
-        .vertices()
-        .for_each(|vertex| context.loops.around(vertex).for_each(|l| members[l].push(vertex)));
-    let mut followers = SecondaryMap::<PathId, Vec<(PathId, f64)>>::new();
-    executed.successions.iter().for_each(|s| followers[s.path].push((s.next, s.count)));
-    let [mut call_free, mut repeating] = [Vec::new(), Vec::new()];
-    for (around, circuits) in circuits(stage).iter() {
-        let header = context.loops.header(around);
-        let inner_edges = members[around]
-            .iter()
-            .flat_map(|&v| graph.successors(v))
-            .filter(|&v| context.loops.contains(around, v))
-            .count();
-        let is_hot = |id: &PathId| executed.paths[*id].1 >= context.price.added;
-        let calls_nothing =
-            |id: &PathId| !executed.paths[*id].0.vertices(graph).any(|v| has_barrier(stage, v));
-        let free: Vec<PathId> = circuits.iter().copied().filter(calls_nothing).collect();
-        if free.first().is_some_and(is_hot)
-            && members[around].iter().any(|&v| has_barrier(stage, v))
-        {
-            let hot = covering(free.iter().map(|&id| (id, executed.paths[id].1)), 0.995);
-            call_free.push(Specialization { header, regions: vec![region(stage, &hot)] });
-        }
-        let mut regions: Vec<Region> = Vec::new();
-        for &id in circuits.iter().take_while(|id| is_hot(id)).take(4 * MAX_REGIONS) {
-            let own = region(stage, &[id]);
-            let stays =
-                |next: PathId| executed.paths[next].0.edges.iter().all(|edge| own.contains(edge));
-            let leaves: f64 =
-                followers[id].iter().filter(|next| !stays(next.0)).map(|next| next.1).sum();
-            let may_repeat = context.options.force || leaves * MIN_RUN <= executed.paths[id].1;
-            if may_repeat
-                && own.len() < inner_edges
-                && regions.len() < MAX_REGIONS
-                && !regions.contains(&own)
-            {
-                regions.push(own);
-            }
-        }
-        if !regions.is_empty() {
-            repeating.push(Specialization { header, regions });
-        }
-    }
-    [call_free, repeating]
 }
 
 fn trace(stage: &Stage, loops: &[Specialization]) -> (HotPathGraph, PrimaryMap<Vertex, Phase>) {
