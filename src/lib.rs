@@ -5,6 +5,7 @@
 pub mod bounds;
 pub mod decisions;
 pub mod deferred;
+pub mod finish;
 pub mod graph;
 pub mod instrument;
 pub mod numbering;

@@ -12,6 +12,25 @@
 
 using namespace llvm;
 
+// Rust's RawRange.
+struct PqRange {
+  uint64_t First, Last;
+  uint8_t Width;
+
+  // Fails for a range that says nothing.
+  bool set(const ConstantRange &Range) {
+    if (Range.isEmptySet() || Range.isFullSet() || Range.getBitWidth() > 64)
+      return false;
+    *this = {Range.getLower().getZExtValue(), (Range.getUpper() - 1).getZExtValue(),
+             uint8_t(Range.getBitWidth())};
+    return true;
+  }
+
+  ConstantRange get() const {
+    return ConstantRange::getNonEmpty(APInt(Width, First), APInt(Width, Last) + 1);
+  }
+};
+
 extern "C" {
 
 Value *pq_simplify(Instruction *I, Value **Operands, size_t Count) {
@@ -21,20 +40,31 @@ Value *pq_simplify(Instruction *I, Value **Operands, size_t Count) {
 
 // The numbers for which an integer or pointer comparison with a constant holds, if some do and
 // some do not.
-bool pq_tested_range(ICmpInst *Compare, uint64_t *First, uint64_t *Last, uint8_t *Width) {
+bool pq_tested_range(ICmpInst *Compare, PqRange *Range) {
   Value *Right = Compare->getOperand(1);
   auto *Number = dyn_cast<ConstantInt>(Right);
   bool IsInteger = Number && Number->getType()->isIntegerTy() && Number->getBitWidth() <= 64;
   if (!IsInteger && !isa<ConstantPointerNull>(Right))
     return false;
-  auto Range = ConstantRange::makeExactICmpRegion(Compare->getPredicate(),
-                                                  IsInteger ? Number->getValue() : APInt(64, 0));
-  if (Range.isEmptySet() || Range.isFullSet())
+  return Range->set(ConstantRange::makeExactICmpRegion(
+      Compare->getPredicate(), IsInteger ? Number->getValue() : APInt(64, 0)));
+}
+
+bool pq_range(PqHost *Host, Value *V, const PqRange *Operand, PqRange *Range) {
+  if (!V->getType()->isIntegerTy())
     return false;
-  *First = Range.getLower().getZExtValue();
-  *Last = (Range.getUpper() - 1).getZExtValue();
-  *Width = Range.getBitWidth();
-  return true;
+  if (!Operand)
+    return Range->set(
+        computeConstantRangeIncludingKnownBits(V, /*ForSigned=*/false, Host->M.getDataLayout()));
+  auto *I = dyn_cast<Instruction>(V);
+  if (!I || !isa<CastInst, BinaryOperator>(I) ||
+      !I->getOperand(0)->getType()->isIntegerTy(Operand->Width))
+    return false;
+  if (auto *Cast = dyn_cast<CastInst>(I))
+    return Range->set(Operand->get().castOp(Cast->getOpcode(), V->getType()->getIntegerBitWidth()));
+  auto *Number = dyn_cast<ConstantInt>(I->getOperand(1));
+  return Number && Range->set(Operand->get().binaryOp(cast<BinaryOperator>(I)->getOpcode(),
+                                                      Number->getValue()));
 }
 
 // The base pointer of a load or store that is neither volatile nor atomic.

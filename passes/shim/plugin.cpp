@@ -8,7 +8,7 @@
 using namespace llvm;
 
 // Where a pass runs: Rust's llvm::Place.
-enum class PqPlace : uint32_t { Named, PipelineStart, OptimizerEarly };
+enum class PqPlace : uint32_t { Named, PipelineStart, OptimizerEarly, OptimizerLast };
 
 extern "C" {
 bool pq_is_pass(PqText Text);
@@ -67,6 +67,15 @@ void registerCallbacks(PassBuilder &PB) {
   PB.registerOptimizerEarlyEPCallback([](ModulePassManager &MPM, OptimizationLevel Level,
                                          ThinOrFullLTOPhase) {
     MPM.addPass(PathqualPass(PqPlace::OptimizerEarly, "pathqual", Level != OptimizationLevel::O0));
+  });
+  auto AddLast = [](ModulePassManager &MPM, OptimizationLevel Level) {
+    MPM.addPass(PathqualPass(PqPlace::OptimizerLast, "pathqual", Level != OptimizationLevel::O0));
+  };
+  PB.registerFullLinkTimeOptimizationLastEPCallback(AddLast);
+  PB.registerOptimizerLastEPCallback([=](ModulePassManager &MPM, OptimizationLevel Level,
+                                         ThinOrFullLTOPhase Phase) {
+    if (Phase != ThinOrFullLTOPhase::ThinLTOPreLink && Phase != ThinOrFullLTOPhase::FullLTOPreLink)
+      AddLast(MPM, Level);
   });
 }
 

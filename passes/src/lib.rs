@@ -3,6 +3,7 @@
 #![deny(unsafe_code)]
 
 mod deferred;
+mod finish;
 mod flow;
 mod instrument;
 mod llvm;

@@ -32,8 +32,8 @@ pub fn run(host: &Host, place: Place, text: &str, optimizing: bool) -> Result<bo
     // A second call finds the logger in place, which is all that can go wrong.
     let _ = env_logger::Builder::from_env("PATHQUAL_LOG").try_init();
     let mut options = match ambient_options() {
-        // The pipeline calls again at OptimizerEarly, and one report is enough.
-        Err(_) if place == Place::PipelineStart => return Ok(false),
+        // The pipeline also calls at OptimizerEarly, and one report is enough.
+        Err(_) if matches!(place, Place::PipelineStart | Place::OptimizerLast) => return Ok(false),
         result => result?,
     };
     match place {
@@ -44,6 +44,7 @@ pub fn run(host: &Host, place: Place, text: &str, optimizing: bool) -> Result<bo
         }
         Place::PipelineStart => at_pipeline_start(host, &options),
         Place::OptimizerEarly => after_inlining(host, &options, optimizing),
+        Place::OptimizerLast => Ok(optimizing && crate::finish::run_in_pipeline(host, &options)?),
     }
 }
 
@@ -51,6 +52,7 @@ fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
     match pass {
         Pass::Instrument => crate::instrument::run(host, &options.instrument),
         Pass::Qualify | Pass::Split => crate::optimize::run(host, options, pass),
+        Pass::Finish => crate::finish::run(host, options),
         Pass::Probability => crate::probability::run(host, options),
         Pass::Deferred => crate::deferred::run(host, options),
     }

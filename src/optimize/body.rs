@@ -51,6 +51,11 @@ pub trait Oracle {
     fn constant(&self, like: Value, number: u64) -> Option<Value>;
     /// The number that a constant stands for; 0 for the null pointer, `None` for an address.
     fn number(&self, constant: Value) -> Option<u64>;
+    /// The numbers that `value` can be anywhere, unless that is all of them.
+    fn range(&self, value: Value) -> Option<Range>;
+    /// What a cast, or an operation with a constant, makes of a `range` of its first operand, if
+    /// that is less than it can be anyway.
+    fn image(&self, instruction: Value, range: Range) -> Option<Range>;
     /// Whether `writer` may change what `access` read or wrote, in this or any earlier iteration.
     fn may_overwrite(&self, writer: Value, access: Value) -> bool;
     /// A few words for remarks, such as `udiv on line 7` or `10`.

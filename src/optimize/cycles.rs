@@ -24,4 +24,6 @@ pub const DISPATCH: f32 = 3.0;
 pub const OWN_DISPATCH: f32 = 1.5;
 /// Keeping a value instead of computing it again ties up a register.
 pub const REGISTER: f32 = 0.25;
+/// A load waits about five cycles for the store before it, most of which other work hides.
+pub const FORWARDING: f32 = 2.0;
 pub const MISPREDICTION: f64 = 15.0;

@@ -25,12 +25,12 @@ mod stages;
 #[cfg(test)]
 mod tests;
 
-pub use check::PlanError;
+pub use check::{PlanError, check};
 pub use facts::Range;
 pub use frequency::{Counts, Executed};
-pub use notes::{Note, Verdict};
+pub use notes::{Note, Verdict, counted};
 pub use price::{Price, Summary};
-pub use product::Product;
+pub use product::{Automaton, Product};
 pub use sharing::SharedSwitch;
 
 use crate::graph::Vertex;
@@ -64,14 +64,13 @@ pub struct Plan {
     pub facts: Vec<(Vertex, String)>,
     /// The original forks that no predictor can foresee.
     pub coin_flips: Vec<Vertex>,
+    pub specializes_loops: bool,
+    /// How many more instructions the function may get, unless it is cold or may not be changed.
+    pub room: Option<f64>,
     pub notes: Vec<Note>,
 }
 
 impl Plan {
-    pub fn specializes_loops(&self) -> bool {
-        self.notes.iter().any(|note| note.name == stages::LOOP_SPECIALIZED)
-    }
-
     pub fn copies_anything(&self, body: &Body) -> bool {
         self.product.graph.vertex_count() > body.graph.vertex_count()
     }
@@ -92,13 +91,15 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
             shared: Vec::new(),
             facts: Vec::new(),
             coin_flips,
+            specializes_loops: false,
+            room: None,
             notes: vec![note],
         });
     }
     let context = Context::new(request, predictability);
     let original = context.evaluate_original();
-    let result = stages::run(&context, &original, &mut notes);
-    let result = result.as_ref().unwrap_or(&original);
+    let outcome = stages::run(&context, &original, &mut notes);
+    let result = outcome.graph.as_ref().unwrap_or(&original);
     check::check(body, &result.product)?;
     let shared = sharing::shared_switches(body, result);
     shared.iter().try_for_each(|switch| check::check_shared(body, &result.product, switch))?;
@@ -109,6 +110,8 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
         shared,
         facts,
         coin_flips,
+        specializes_loops: outcome.specializes_loops,
+        room: Some(context.budget() - (result.size(&context) - original.size(&context))),
         notes,
     })
 }

@@ -4,12 +4,14 @@
 //! The environment is read first, then the flags, then the pass's parameters; the last word wins.
 
 mod deferred;
+mod finish;
 mod instrument;
 mod optimize;
 mod probability;
 mod values;
 
 pub use deferred::*;
+pub use finish::*;
 pub use instrument::*;
 pub use optimize::*;
 pub use probability::*;
@@ -25,13 +27,20 @@ pub enum Pass {
     Instrument,
     Qualify,
     Split,
+    Finish,
     Probability,
     Deferred,
 }
 
 impl Pass {
-    pub const ALL: [Self; 5] =
-        [Self::Instrument, Self::Qualify, Self::Split, Self::Probability, Self::Deferred];
+    pub const ALL: [Self; 6] = [
+        Self::Instrument,
+        Self::Qualify,
+        Self::Split,
+        Self::Finish,
+        Self::Probability,
+        Self::Deferred,
+    ];
 
     /// The name in `-passes=` and in remarks.
     pub fn name(self) -> &'static str {
@@ -39,6 +48,7 @@ impl Pass {
             Self::Instrument => "pp-instrument",
             Self::Qualify => "pp-qualify",
             Self::Split => "pp-split",
+            Self::Finish => "pp-finish",
             Self::Probability => "pp-probability",
             Self::Deferred => "pp-deferred",
         }
@@ -52,6 +62,7 @@ pub struct Options {
     pub profile: Option<PathBuf>,
     pub instrument: InstrumentOptions,
     pub optimize: OptimizeOptions,
+    pub finish: FinishOptions,
     pub probability: ProbabilityOptions,
     pub deferred: DeferredOptions,
 }
@@ -78,8 +89,14 @@ const PROFILE: OptionSpec = OptionSpec {
 
 /// Every option.
 pub fn table() -> impl Iterator<Item = &'static OptionSpec> + Clone {
-    let parts: [&'static [OptionSpec]; 5] =
-        [&[PROFILE], instrument::TABLE, optimize::TABLE, probability::TABLE, deferred::TABLE];
+    let parts: [&'static [OptionSpec]; 6] = [
+        &[PROFILE],
+        instrument::TABLE,
+        optimize::TABLE,
+        finish::TABLE,
+        probability::TABLE,
+        deferred::TABLE,
+    ];
     parts.into_iter().flatten()
 }
 

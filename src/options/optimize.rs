@@ -96,7 +96,7 @@ pub(super) const TABLE: &[OptionSpec] = &[
     switch!(
         "force",
         force,
-        BOTH,
+        &[Pass::Qualify, Pass::Split, Pass::Finish],
         "turn the cost model off and copy whatever can be copied, for testing"
     ),
     OptionSpec {

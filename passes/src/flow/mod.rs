@@ -43,6 +43,19 @@ impl Segment {
     pub fn last(&self) -> Value {
         self.instructions[self.instructions.len() - 1]
     }
+
+    /// The numbers of the switch that ends it, ascending, each with the position of its edge.
+    /// `None` if they have more than 64 bits.
+    pub fn cases(&self) -> Option<Vec<(u64, usize)>> {
+        self.last().operand(0).ty().integer_width().filter(|&width| width <= u64::BITS)?;
+        let targets: IndexSet<Block> = self.last().block()?.successors().collect();
+        let case = |(number, target): (Value, Block)| {
+            Some((number.as_integer()?, targets.get_index_of(&target)?))
+        };
+        let mut cases: Vec<_> = self.last().switch_cases().into_iter().filter_map(case).collect();
+        cases.sort_unstable();
+        Some(cases)
+    }
 }
 
 /// A function's flow graph, tied to its IR. Blocks that the entry does not reach are left out.

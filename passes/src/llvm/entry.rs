@@ -17,6 +17,8 @@ pub enum Place {
     Named,
     PipelineStart,
     OptimizerEarly,
+    /// The end of the pipeline after which code is generated.
+    OptimizerLast,
 }
 
 /// LLVM's `PassPluginLibraryInfo`.

@@ -7,17 +7,31 @@ use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 use pathqual_core::optimize::Range;
 
+/// The shim's `PqRange`: the first number, the last and the width.
+#[repr(C)]
+#[derive(Default)]
+struct RawRange(u64, u64, u8);
+
+impl RawRange {
+    /// What `fill` writes, if it says that it has.
+    fn from(fill: impl FnOnce(&mut Self) -> bool) -> Option<Range> {
+        let mut raw = Self::default();
+        fill(&mut raw).then(|| Range::new(raw.0, raw.1, raw.2))
+    }
+}
+
 unsafe extern "C" {
     fn pq_simplify(
         instruction: LLVMValueRef,
         operands: *const LLVMValueRef,
         count: usize,
     ) -> LLVMValueRef;
-    fn pq_tested_range(
-        compare: LLVMValueRef,
-        first: &mut u64,
-        last: &mut u64,
-        width: &mut u8,
+    fn pq_tested_range(compare: LLVMValueRef, range: &mut RawRange) -> bool;
+    fn pq_range(
+        host: *mut RawHost,
+        value: LLVMValueRef,
+        operand: Option<&RawRange>,
+        range: &mut RawRange,
     ) -> bool;
     fn pq_accessed_bytes(access: LLVMValueRef, offset: &mut i64, size: &mut u64) -> LLVMValueRef;
     fn pq_may_overwrite_ever(
@@ -58,11 +72,9 @@ impl Value {
 
     /// If this compares its first operand with a constant, the numbers for which it holds.
     pub fn tested_range(self) -> Option<Range> {
-        let (mut first, mut last, mut width) = (0, 0, 0);
-        let found = self.opcode() == Some(Opcode::LLVMICmp)
-            // SAFETY: the handle rule; it is an `icmp`.
-            && unsafe { pq_tested_range(self.raw(), &mut first, &mut last, &mut width) };
-        found.then(|| Range::new(first, last, width))
+        self.opcode().filter(|&opcode| opcode == Opcode::LLVMICmp)?;
+        // SAFETY: the handle rule; it is an `icmp`.
+        RawRange::from(|range| unsafe { pq_tested_range(self.raw(), range) })
     }
 
     /// The base pointer, offset and size of a load or store that is neither volatile nor atomic.
@@ -105,6 +117,15 @@ impl Type {
 }
 
 impl Host {
+    /// The numbers that the integer `value` can be, unless that is all of them. With a range for the first
+    /// `operand`, it must be a cast or an operation with a constant.
+    pub fn range(&self, value: Value, operand: Option<Range>) -> Option<Range> {
+        let operand =
+            operand.map(Range::parts).map(|(first, last, width)| RawRange(first, last, width));
+        // SAFETY: the handle rule; the shim accepts any value.
+        RawRange::from(|range| unsafe { pq_range(self.raw, value.raw(), operand.as_ref(), range) })
+    }
+
     /// Whether `writer` may change what the load or store `access` touched in any iteration.
     pub fn may_overwrite_ever(&self, writer: Value, access: Value) -> bool {
         assert!(writer.is_instruction() && access.is_access());

@@ -261,12 +261,34 @@ impl Function {
 
     /// Adds a string attribute without a value. It survives into bitcode and across LTO.
     pub fn mark(self, name: &str) {
+        self.set_text(name, "");
+    }
+
+    /// Adds or replaces a string attribute.
+    pub fn set_text(self, name: &str, text: &str) {
         // SAFETY: the handle rule; the pointers and lengths are those of live strings.
         unsafe {
             let context = LLVMGetTypeContext(LLVMTypeOf(self.0));
             let (key, size) = (name.as_ptr().cast(), name.len() as u32);
-            let attribute = LLVMCreateStringAttribute(context, key, size, c"".as_ptr(), 0);
+            let (text, length) = (text.as_ptr().cast(), text.len() as u32);
+            let attribute = LLVMCreateStringAttribute(context, key, size, text, length);
             LLVMAddAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, attribute);
+        }
+    }
+
+    /// Removes a string attribute, and returns its value.
+    pub fn take_text(self, name: &str) -> Option<String> {
+        let (index, key, size) =
+            (LLVMAttributeFunctionIndex, name.as_ptr().cast(), name.len() as u32);
+        // SAFETY: the handle rule; the pointer and length are those of `name`, and the context owns
+        // the value of an attribute that exists.
+        unsafe {
+            let (attribute, mut length) =
+                (LLVMGetStringAttributeAtIndex(self.0, index, key, size), 0);
+            let text = (!attribute.is_null())
+                .then(|| LLVMGetStringAttributeValue(attribute, &mut length))?;
+            LLVMRemoveStringAttributeAtIndex(self.0, index, key, size);
+            Some(Text::from_raw(text, length as usize).decode().into_owned())
         }
     }
 }

@@ -12,6 +12,7 @@ mod data;
 mod emitter;
 mod entry;
 mod expressions;
+mod finishing;
 mod folding;
 mod frequency;
 mod host;

@@ -7,8 +7,8 @@ use crate::llvm::{self, Block, BlockCopy, CopyKind, Value};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use indexmap::IndexSet;
 use pathqual_core::graph::{Loops, Vertex};
-use pathqual_core::optimize::Plan;
 use pathqual_core::optimize::body::Body;
+use pathqual_core::optimize::{Product, SharedSwitch};
 
 /// Gives every segment a block of its own.
 fn open_selects(flow: &Flow) -> PrimaryMap<Vertex, Block> {
@@ -22,8 +22,7 @@ fn open_selects(flow: &Flow) -> PrimaryMap<Vertex, Block> {
 }
 
 /// The copy of each vertex that keeps the original block: the one reached by address, if any is.
-fn homes(body: &Body, plan: &Plan) -> SecondaryMap<Vertex, Option<Vertex>> {
-    let product = &plan.product;
+fn homes(body: &Body, product: &Product) -> SecondaryMap<Vertex, Option<Vertex>> {
     let pinning =
         product.graph.vertices().filter(|&v| body.segments[product.origin[v]].pins_successors);
     let mut homes = SecondaryMap::<Vertex, Option<Vertex>>::new();
@@ -35,8 +34,8 @@ fn homes(body: &Body, plan: &Plan) -> SecondaryMap<Vertex, Option<Vertex>> {
 
 /// A noalias scope lasts for one execution of its declaration. LLVM tells two executions apart
 /// only by the back edge between them, which copying a declaration in a cycle may take away.
-fn drop_copied_scopes(flow: &Flow, plan: &Plan) {
-    let copies = plan.product.copies();
+fn drop_copied_scopes(flow: &Flow, product: &Product) {
+    let copies = product.copies();
     let cycles = flow.graph.vertices_in_cycles();
     let copied = flow.segments.iter().filter(|&(v, _)| copies[v].len() > 1 && cycles.contains(v));
     let instructions = copied.flat_map(|(_, segment)| &segment.instructions);
@@ -47,8 +46,9 @@ fn drop_copied_scopes(flow: &Flow, plan: &Plan) {
 
 /// What a latch says of its loop, such as that it ends, need not hold for another loop that one of
 /// its copies has come to close. A shared switch makes loops that the plan's graph does not show.
-fn drop_stray_loop_metadata(flow: &Flow, plan: &Plan, blocks: &[Block]) {
-    let (product, graph) = (&plan.product, &plan.product.graph);
+fn drop_stray_loop_metadata(flow: &Flow, product: &Product, blocks: &[Block]) {
+    let graph = &product.graph;
+    let shared = &blocks[graph.vertex_count()..];
     let (before, after) = (Loops::new(&flow.graph), Loops::new(graph));
     let mut is_sound = SecondaryMap::with_default(true);
     for (copy, &origin) in &product.origin {
@@ -62,22 +62,27 @@ fn drop_stray_loop_metadata(flow: &Flow, plan: &Plan, blocks: &[Block]) {
             graph.outgoing(copy).filter(|&edge| after.is_back_edge(graph, edge)).peekable();
         let closes_its_own = closed.peek().is_some()
             && closed.all(|edge| after.headed_by(graph.target(edge)).is_some_and(|l| is_sound[l]));
-        if !closes_its_own || !plan.shared.is_empty() {
+        if !closes_its_own || !shared.is_empty() {
             blocks[copy.index()].drop_loop_metadata();
         }
     }
-    blocks[graph.vertex_count()..].iter().for_each(|shared| shared.drop_loop_metadata());
+    shared.iter().for_each(|shared| shared.drop_loop_metadata());
 }
 
 /// The blocks of the new graph: the plan's vertices, then its shared switches.
-fn block_copies(body: &Body, plan: &Plan, originals: &PrimaryMap<Vertex, Block>) -> Vec<BlockCopy> {
-    let (product, homes) = (&plan.product, homes(body, plan));
+fn block_copies(
+    body: &Body,
+    product: &Product,
+    shared: &[SharedSwitch],
+    originals: &PrimaryMap<Vertex, Block>,
+) -> Vec<BlockCopy> {
+    let homes = homes(body, product);
     let mut all: Vec<(Vertex, CopyKind, Vec<Vertex>)> = Vec::new();
     for (copy, &origin) in &product.origin {
         let kind = if homes[origin] == Some(copy) { CopyKind::Original } else { CopyKind::Clone };
         all.push((origin, kind, product.graph.successors(copy).collect()));
     }
-    for switch in &plan.shared {
+    for switch in shared {
         let shared = Vertex::new(all.len());
         for (user, own) in &switch.users {
             let others =
@@ -108,13 +113,18 @@ fn block_copies(body: &Body, plan: &Plan, originals: &PrimaryMap<Vertex, Block>)
     all.into_iter().map(block_copy).collect()
 }
 
-/// Gives `flow`'s function the graph of `plan`, after which `flow` no longer describes it.
-pub fn copy(flow: &Flow, body: &Body, plan: &Plan, weights: &Weights) {
-    let product = &plan.product;
-    drop_copied_scopes(flow, plan);
+/// Gives `flow`'s function the graph of `product`, after which `flow` no longer describes it.
+pub fn copy(
+    flow: &Flow,
+    body: &Body,
+    product: &Product,
+    shared: &[SharedSwitch],
+    weights: &Weights,
+) {
+    drop_copied_scopes(flow, product);
     let originals = open_selects(flow);
-    let blocks = llvm::copy_blocks(&block_copies(body, plan, &originals));
-    drop_stray_loop_metadata(flow, plan, &blocks);
+    let blocks = llvm::copy_blocks(&block_copies(body, product, shared, &originals));
+    drop_stray_loop_metadata(flow, product, &blocks);
     weights.set(|copy| blocks[copy.index()].terminator());
     let selects = product.origin.iter().filter(|&(_, &origin)| body.is_select(origin));
     let branches: Vec<Value> = selects.map(|(copy, _)| blocks[copy.index()].terminator()).collect();

@@ -18,10 +18,17 @@ const NAMED_STALE: usize = 3;
 const ITERATIVE_FREQUENCIES: [(&str, &str); 2] =
     [("use-iterative-bfi-inference", "true"), ("iterative-bfi-precision", "1e-8")];
 
+/// LLVM's default layout grows chains greedily and keeps each loop in one piece, which is robust
+/// against guessed weights. Exact ones serve better the layout that minimizes taken jumps.
+const LAYOUT_BY_WEIGHTS: [(&str, &str); 2] =
+    [("enable-ext-tsp-block-placement", "true"), ("ext-tsp-apply-without-profile", "false")];
+
 /// The paths of one function, and what a copy must save to be worth making.
 pub struct Guide {
     pub executed: Executed,
     pub price: Price,
+    /// What one of these counts is in the function's entry count.
+    pub scale: f64,
 }
 
 /// The name and text of the remark that says why a function is left alone.
@@ -32,6 +39,7 @@ pub struct Guidance<'a> {
     options: &'a Options,
     unit: &'a Unit,
     profile: Option<(Profile, Price)>,
+    scale: f64,
 }
 
 impl<'a> Guidance<'a> {
@@ -42,7 +50,7 @@ impl<'a> Guidance<'a> {
         unit: &'a Unit,
         flows: &[Flow],
     ) -> Result<Self> {
-        let mut guidance = Self { host, options, unit, profile: None };
+        let mut guidance = Self { host, options, unit, profile: None, scale: 1.0 };
         let Some(path) = &options.profile else { return Ok(guidance) };
         let profile = Profile::load(path)?;
         let summary = Summary::new(&profile)?;
@@ -68,8 +76,8 @@ impl<'a> Guidance<'a> {
                 path.display(), stale.len(), flows.len(), host.source_file_name(), stale[..stale.len().min(NAMED_STALE)].join(", "),
             ));
         }
-        ITERATIVE_FREQUENCIES.iter().for_each(|(name, value)| host.default_option(name, value));
-        set_entry_counts(host, &entries);
+        trust_weights(host);
+        guidance.scale = set_entry_counts(host, &entries);
         if host.profile_summary().is_none() && !summary.blocks.is_empty() {
             host.set_profile_summary(&summary.entries, &summary.blocks);
         }
@@ -87,9 +95,11 @@ impl<'a> Guidance<'a> {
             Lookup::Found(found) if found.paths.is_empty() => {
                 Err(("Cold", "the function never ran"))
             }
-            Lookup::Found(found) => {
-                Ok(Guide { executed: Executed::from_profile(found)?, price: *price })
-            }
+            Lookup::Found(found) => Ok(Guide {
+                executed: Executed::from_profile(found)?,
+                price: *price,
+                scale: self.scale,
+            }),
             Lookup::Stale => {
                 Err(("StaleProfile", "the function has changed since it was profiled"))
             }
@@ -113,13 +123,21 @@ impl<'a> Guidance<'a> {
         Ok(Guide {
             executed: Executed::estimate(&flow.graph, &flow.recording_edges(), &frequencies, limit),
             price,
+            scale: 1.0,
         })
     }
 }
 
+/// Has LLVM go by the weights as far as it can, unless the user has said otherwise.
+pub fn trust_weights(host: &Host) {
+    let options = ITERATIVE_FREQUENCIES.iter().chain(&LAYOUT_BY_WEIGHTS);
+    options.for_each(|(name, value)| host.default_option(name, value));
+}
+
 /// Ours are exact after inlining, where clang's are not. But LLVM judges them by the summary of
 /// clang's profile if there is one, so after a much longer or shorter training they are scaled.
-fn set_entry_counts(host: &Host, entries: &[(&Flow, u64)]) {
+/// Returns the scale.
+fn set_entry_counts(host: &Host, entries: &[(&Flow, u64)]) -> f64 {
     let ratio =
         |&(flow, ours): &(&Flow, u64)| Some(flow.function.entry_count()? as f64 / ours as f64);
     let mut ratios: Vec<f64> =
@@ -135,4 +153,5 @@ fn set_entry_counts(host: &Host, entries: &[(&Flow, u64)]) {
         flow.function.set_entry_count(((count as f64 * scale).ceil() as u64).min(u64::MAX / 2));
         host.invalidate(flow.function);
     }
+    scale
 }

@@ -1,20 +1,23 @@
 //! `pp-qualify` and `pp-split`: reads each function, has it planned, and applies the plan.
 
-mod apply;
+pub mod apply;
 mod guidance;
-mod hazards;
+pub mod hazards;
 mod oracle;
-mod read;
+pub mod read;
 mod report;
 mod vectorizable;
 mod weights;
 
+use crate::finish;
 use crate::flow::{Flow, Unit};
 use crate::llvm::{Function, Host, Opcode};
 use anyhow::{Result, ensure};
+pub use guidance::trust_weights;
 use guidance::{Guidance, Guide};
 use oracle::Values;
 use pathqual_core::decisions::{self, Decision};
+use pathqual_core::finish::Allowance;
 use pathqual_core::graph::FlowGraph;
 use pathqual_core::optimize::{self, Note, Request};
 use pathqual_core::options::{OptimizeOptions, Options, Pass};
@@ -61,6 +64,10 @@ pub fn run(host: &Host, options: &Options, pass: Pass) -> Result<bool> {
     run_on(host, options, &[pass], host.functions())
 }
 
+pub fn is_optimized(function: Function) -> bool {
+    !function.has_attribute("optnone") && !function.has_attribute("naked")
+}
+
 fn run_on(
     host: &Host,
     options: &Options,
@@ -82,7 +89,7 @@ fn run_on(
             );
             report::remark(host, &flow, &note);
         };
-        if flow.function.has_attribute("optnone") || flow.function.has_attribute("naked") {
+        if !is_optimized(flow.function) {
             decline("NotOptimized", "the function is optnone or naked");
             continue;
         }
@@ -140,6 +147,9 @@ fn optimize_function(
     };
     plan.notes.iter().for_each(|note| report::remark(host, &flow, note));
     let decision = options.decisions.is_some().then(|| report::decision(unit, &flow, &plan));
+    if let Some(room) = plan.room.filter(|_| executed.measured && passes.contains(&Pass::Qualify)) {
+        finish::request(function, Allowance { price: guide.price.added * guide.scale, room });
+    }
     // Estimated counts say nothing that the weights they came from do not.
     let weights = if executed.measured {
         Weights::new(host, &flow, &plan, options.unpredictable)
@@ -151,7 +161,7 @@ fn optimize_function(
         host.invalidate(function);
         return Ok(decision);
     }
-    apply::copy(&flow, &body, &plan, &weights);
+    apply::copy(&flow, &body, &plan.product, &plan.shared, &weights);
     function.mark(COPIED);
     host.invalidate(function);
     ensure!(
@@ -161,7 +171,7 @@ fn optimize_function(
     );
     if options.cleanup {
         host.run_passes(function, CLEANUP)?;
-        if plan.specializes_loops() {
+        if plan.specializes_loops {
             host.run_passes(function, LOOP_CLEANUP)?;
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::llvm::{self, Host};
 use indexmap::IndexSet;
+use pathqual_core::optimize::Range;
 use pathqual_core::optimize::body::{Oracle, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::cell::RefCell;
@@ -19,6 +20,7 @@ pub struct Values<'a> {
     variables: Table,
     constants: Table,
     simplified: RefCell<FxHashMap<Application, Option<Value>>>,
+    ranges: RefCell<FxHashMap<Value, Option<Range>>>,
     overwrites: RefCell<FxHashMap<(Value, Value), bool>>,
 }
 
@@ -29,6 +31,7 @@ impl<'a> Values<'a> {
             variables: Table::default(),
             constants: Table::default(),
             simplified: RefCell::default(),
+            ranges: RefCell::default(),
             overwrites: RefCell::default(),
         }
     }
@@ -66,6 +69,19 @@ impl Oracle for Values<'_> {
     fn number(&self, constant: Value) -> Option<u64> {
         let constant = self.get(constant);
         constant.as_integer().or(constant.is_null_pointer().then_some(0))
+    }
+
+    fn range(&self, value: Value) -> Option<Range> {
+        *self
+            .ranges
+            .borrow_mut()
+            .entry(value)
+            .or_insert_with(|| self.host.range(self.get(value), None))
+    }
+
+    fn image(&self, instruction: Value, range: Range) -> Option<Range> {
+        let image = self.host.range(self.get(instruction), Some(range))?;
+        self.range(instruction).is_none_or(|anyway| !image.covers(anyway)).then_some(image)
     }
 
     fn may_overwrite(&self, writer: Value, access: Value) -> bool {

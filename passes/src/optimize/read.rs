@@ -44,6 +44,11 @@ pub fn body(host: &Host, flow: &Flow, values: &Values, force: bool) -> Body {
     Body { segments: segments.collect(), graph: flow.graph.clone(), moves: moves(flow, values) }
 }
 
+/// Reads only the graph, the sizes and what may be copied.
+pub fn outline(host: &Host, flow: &Flow) -> Body {
+    body(host, flow, &Values::new(host), true)
+}
+
 fn moves(flow: &Flow, values: &Values) -> SecondaryMap<Edge, Vec<(Value, Value)>> {
     let mut moves = SecondaryMap::<Edge, Vec<_>>::new();
     let mut add =
@@ -209,14 +214,8 @@ impl Reader<'_> {
                 Fork::Indirect { address: input(), labels: targets.iter().map(label).collect() }
             }
             Some(Opcode::LLVMSwitch) => {
-                let Some(width @ ..=64) = last.operand(0).ty().integer_width() else {
-                    return Fork::Opaque;
-                };
-                let case = |(number, target): (llvm::Value, Block)| {
-                    Some((number.as_integer()?, targets.get_index_of(&target)?))
-                };
-                let mut cases: Vec<_> = last.switch_cases().into_iter().filter_map(case).collect();
-                cases.sort_unstable();
+                let width = last.operand(0).ty().integer_width();
+                let Some((width, cases)) = width.zip(segment.cases()) else { return Fork::Opaque };
                 Fork::Switch { value: input(), width: width as u8, cases }
             }
             _ => Fork::Opaque,

@@ -1,6 +1,6 @@
 //! What an instruction does to the facts, and what the facts win at it.
 
-use super::{Analysis, Fact, Knowledge, Sources, Win, WinKind};
+use super::{Analysis, Fact, Knowledge, Range, Sources, Win, WinKind};
 use crate::optimize::body::{Cell, Instruction, Kind, Value};
 use crate::optimize::cycles;
 
@@ -65,6 +65,16 @@ impl Analysis<'_> {
         }
     }
 
+    /// The range that the facts give a result, if a test may want it.
+    fn image(&self, known: &Knowledge, instruction: &Instruction) -> Option<(Range, Sources)> {
+        let &named =
+            instruction.operands.first().filter(|_| self.tested.contains(&instruction.value))?;
+        let (value, copied) = known.resolve(named);
+        let by_origin = || Some((self.range_of_copied(named, value)?, 0));
+        let (range, sources) = known.range(value).or_else(by_origin)?;
+        Some((self.oracle.image(instruction.value, range)?, sources | copied))
+    }
+
     /// Drops what `writer` may change. With one base, the offsets tell.
     fn overwrite(&self, known: &mut Knowledge, writer: Value, written: Option<Cell>) {
         let end = |cell: Cell| i64::from(cell.offset) + i64::from(cell.size);
@@ -85,6 +95,9 @@ impl Analysis<'_> {
             Kind::Pure { operation } => {
                 if let Some((operands, sources)) = Self::expression(known, instruction) {
                     known.add(Fact::Computed { operation, operands, result: value }, sources);
+                }
+                if let Some((range, sources)) = self.image(known, instruction) {
+                    known.add(Fact::Within(value, range), sources);
                 }
             }
             Kind::Load { cell } => {

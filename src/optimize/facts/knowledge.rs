@@ -83,8 +83,15 @@ impl Knowledge {
     /// Whether the resolved variable `value` lies in `range`, if that is known.
     pub fn lies_in(&self, value: Value, range: Range) -> Option<(bool, Sources)> {
         self.find(|fact| match *fact {
-            Fact::Within(a, known) if a == value && range.covers(known) => Some(true),
-            Fact::Within(a, known) if a == value && !range.overlaps(known) => Some(false),
+            Fact::Within(a, known) if a == value => known.decides(range),
+            _ => None,
+        })
+    }
+
+    /// The newest range that the resolved variable `value` is known to lie in.
+    pub fn range(&self, value: Value) -> Option<(Range, Sources)> {
+        self.find(|fact| match *fact {
+            Fact::Within(a, known) if a == value => Some(known),
             _ => None,
         })
     }

@@ -20,6 +20,11 @@ impl Range {
         Self::new(number, number, width)
     }
 
+    /// The first number, the last and the width.
+    pub fn parts(self) -> (u64, u64, u8) {
+        (self.first, self.last, self.width)
+    }
+
     /// How far up from `first` a number lies.
     fn distance(self, number: u64) -> u64 {
         number.wrapping_sub(self.first) & (u64::MAX >> (64 - self.width))
@@ -50,6 +55,11 @@ impl Range {
 
     pub fn overlaps(self, other: Self) -> bool {
         self.contains(other.first) || other.contains(self.first)
+    }
+
+    /// Whether its numbers lie in `other`, if they all do or none does.
+    pub fn decides(self, other: Self) -> Option<bool> {
+        (other.covers(self) || !other.overlaps(self)).then(|| other.covers(self))
     }
 
     /// The numbers in both, if they form one range.
@@ -83,6 +93,8 @@ mod tests {
                 let both = members(a) & members(b);
                 assert_eq!(a.overlaps(b), both != 0);
                 assert_eq!(a.covers(b), both == members(b));
+                let all_or_none = [(members(a), true), (0, false)];
+                assert_eq!(a.decides(b), all_or_none.iter().find(|x| x.0 == both).map(|x| x.1));
                 let is_one_range = all.iter().any(|&c| members(c) == both);
                 assert_eq!(a.intersection(b).map(members), is_one_range.then_some(both));
             }

@@ -6,7 +6,7 @@ use crate::graph::{Edge, Vertex};
 use crate::optimize::body::{Body, Fork, Kind, Oracle, Value};
 use crate::optimize::cycles;
 use crate::optimize::solver::Problem;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The data-flow problem of one function.
 pub struct Analysis<'a> {
@@ -15,6 +15,8 @@ pub struct Analysis<'a> {
     pub liveness: Liveness,
     /// The tests and logical operations, by their result.
     pub(super) conditions: FxHashMap<Value, Kind>,
+    /// The values that a test or a switch looks at.
+    pub(super) tested: FxHashSet<Value>,
     /// The edges worth remembering as [`Fact::Came`], with what that saves at the next dispatch.
     pub telling_cases: FxHashMap<Edge, f32>,
     /// Whether every constant operand is a win, even where it saves nothing.
@@ -32,12 +34,22 @@ pub struct Exit {
 impl<'a> Analysis<'a> {
     pub fn new(body: &'a Body, oracle: &'a dyn Oracle) -> Self {
         let instructions = body.segments.values().flat_map(|segment| &segment.instructions);
+        let by_test = instructions.clone().filter_map(|instruction| match instruction.kind {
+            Kind::Test { value, .. } => Some(value),
+            _ => None,
+        });
+        let tested = by_test.chain(body.segments.values().filter_map(|s| s.fork.input())).collect();
         let conditions = instructions
             .filter(|i| matches!(i.kind, Kind::Test { .. } | Kind::Logic { .. }))
             .map(|i| (i.value, i.kind))
             .collect();
         let (liveness, telling_cases) = (Liveness::new(body), FxHashMap::default());
-        Self { body, oracle, liveness, conditions, telling_cases, greedy: false }
+        Self { body, oracle, liveness, conditions, tested, telling_cases, greedy: false }
+    }
+
+    /// What `named` can be now that it is a copy of `value`, such as a phi of a widened byte.
+    pub(super) fn range_of_copied(&self, named: Value, value: Value) -> Option<Range> {
+        (named != value).then(|| self.oracle.range(value))?
     }
 
     /// Whether `value` lies in `range`, if that is known.
@@ -47,9 +59,11 @@ impl<'a> Analysis<'a> {
         value: Value,
         range: Range,
     ) -> Option<(bool, Sources)> {
-        let (value, copied) = known.resolve(value);
+        let (named, (value, copied)) = (value, known.resolve(value));
         if !value.is_constant() {
-            return known.lies_in(value, range).map(|(inside, sources)| (inside, sources | copied));
+            let by_origin = || Some((self.range_of_copied(named, value)?.decides(range)?, 0));
+            let (inside, sources) = known.lies_in(value, range).or_else(by_origin)?;
+            return Some((inside, sources | copied));
         }
         let inside = match self.oracle.number(value) {
             Some(number) => range.contains(number),

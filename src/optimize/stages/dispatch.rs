@@ -3,6 +3,7 @@
 //! A copy saves the jump back to the shared dispatch, and has its own weights. Where the case says
 //! which comes next, the code generator then tests for that one before it goes to the jump table.
 
+use crate::finish::cases::MIN_SUCCESSORS;
 use crate::graph::{Edge, Vertex};
 use crate::optimize::body::Fork;
 use crate::optimize::facts::Liveness;
@@ -13,9 +14,6 @@ use crate::options::Pass;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-
-/// With fewer successors a switch is a few comparisons, and no jump table.
-const MIN_SUCCESSORS: usize = 4;
 
 /// With more live values than twice the registers, each new way into a case needs moves and spills
 /// that cost more than the jump that it saves.

@@ -9,7 +9,6 @@ mod specialize;
 mod uncontrolled;
 
 pub use dispatch::telling_cases;
-pub use specialize::LOOP_SPECIALIZED;
 
 use super::body::Copying;
 use super::evaluate::{Context, Evaluated, HotPathGraph};
@@ -110,24 +109,32 @@ fn uncopyable(context: &Context, original: &Evaluated) -> Vec<Note> {
     notes.into_values().collect()
 }
 
-/// Runs the stages that the request asks for. `None` if none of them copied anything.
-pub fn run(context: &Context, original: &Evaluated, notes: &mut Vec<Note>) -> Option<Evaluated> {
+/// What the stages have made of a function.
+#[derive(Default)]
+pub struct Outcome {
+    /// `None` if nothing was copied.
+    pub graph: Option<Evaluated>,
+    pub specializes_loops: bool,
+}
+
+/// Runs the stages that the request asks for.
+pub fn run(context: &Context, original: &Evaluated, notes: &mut Vec<Note>) -> Outcome {
     let (options, passes) = (context.options, context.request.passes);
     let (splits, qualifies) = (passes.contains(&Pass::Split), passes.contains(&Pass::Qualify));
+    notes.extend(uncopyable(context, original));
+    let mut graph: Option<Evaluated> = None;
+    let mut attempt = |is_wanted: bool, pass: Pass, run: Run| {
+        let base = graph.as_ref().unwrap_or(original);
+        let budget = context.budget() - (base.size(context) - original.size(context));
+        let made = is_wanted.then(|| run(&Stage { context, pass, base, budget }, notes)).flatten();
+        made.map(|made| graph = Some(made)).is_some()
+    };
+    let joins = splits && options.joins;
+    attempt(joins && options.uncontrolled, Pass::Split, uncontrolled::run);
+    let specializes_loops = attempt(splits && options.loops, Pass::Split, specialize::run);
     // With both passes, `pp-qualify` does the work of phase 1 for the whole function. It comes
     // last, so that it does not take apart the loops that phase 2 is looking for.
-    let stages: [(bool, Pass, Run); 4] = [
-        (splits && options.joins && options.uncontrolled, Pass::Split, uncontrolled::run),
-        (splits && options.loops, Pass::Split, specialize::run),
-        (splits && options.joins && !options.uncontrolled && !qualifies, Pass::Split, qualify::run),
-        (qualifies, Pass::Qualify, qualify::run),
-    ];
-    notes.extend(uncopyable(context, original));
-    let mut result: Option<Evaluated> = None;
-    for (_, pass, run) in stages.into_iter().filter(|stage| stage.0) {
-        let base = result.as_ref().unwrap_or(original);
-        let budget = context.budget() - (base.size(context) - original.size(context));
-        result = run(&Stage { context, pass, base, budget }, notes).or(result);
-    }
-    result
+    attempt(joins && !options.uncontrolled && !qualifies, Pass::Split, qualify::run);
+    attempt(qualifies, Pass::Qualify, qualify::run);
+    Outcome { graph, specializes_loops }
 }

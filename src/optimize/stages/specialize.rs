@@ -10,9 +10,6 @@ use crate::optimize::{Note, notes};
 use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
 
-/// The name of the note that says it was done.
-pub const LOOP_SPECIALIZED: &str = "LoopSpecialized";
-
 /// Where LLVM can hoist loads out of a loop that calls nothing, it can usually also keep stored
 /// values in registers and often vectorize. The solver sees only the first of these.
 const CALL_FREE_BONUS: f64 = 2.0;
@@ -140,6 +137,6 @@ pub fn run(stage: &Stage, notes: &mut Vec<Note>) -> Option<Evaluated> {
         "made {}",
         notes::counted(chosen.iter().map(|l| l.regions.len()).sum::<usize>(), "specialized loop")
     );
-    notes.push(notes::copied(context, (stage.pass, LOOP_SPECIALIZED), &what, stage.base, &result));
+    notes.push(notes::copied(context, (stage.pass, "LoopSpecialized"), &what, stage.base, &result));
     Some(result)
 }

@@ -25,6 +25,14 @@ impl Oracle for Arithmetic {
         Some(constant.index() as u64)
     }
 
+    fn range(&self, _: Value) -> Option<Range> {
+        None
+    }
+
+    fn image(&self, _: Value, _: Range) -> Option<Range> {
+        None
+    }
+
     fn may_overwrite(&self, _: Value, _: Value) -> bool {
         true
     }

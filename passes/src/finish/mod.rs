@@ -1,0 +1,133 @@
+//! `pp-finish`: shapes hot code for the processor, once LLVM's passes can no longer undo that.
+
+mod alignment;
+mod cases;
+mod edges;
+mod heat;
+mod locals;
+mod recurrences;
+mod sinking;
+mod tails;
+
+use crate::flow::Flow;
+use crate::llvm::{Function, Host, RemarkKind, Value};
+use crate::optimize::{self, hazards};
+use anyhow::{Result, ensure};
+use heat::Heat;
+use pathqual_core::finish::Allowance;
+use pathqual_core::options::{Options, Pass};
+
+/// The attribute in which `pp-qualify` leaves the [`Allowance`] of a hot function.
+const ALLOWANCE: &str = "pathqual-allowance";
+
+/// These check the loads and branches that the programmer wrote, and should see no others.
+const SANITIZERS: [&str; 6] = [
+    "sanitize_address",
+    "sanitize_hwaddress",
+    "sanitize_memory",
+    "sanitize_memtag",
+    "sanitize_thread",
+    "sanitize_type",
+];
+
+/// One function while it is being finished.
+struct Job<'a> {
+    host: &'a Host,
+    function: Function,
+    allowance: Allowance,
+    /// Whether to do whatever is possible, for testing.
+    force: bool,
+}
+
+/// What a step has left of the function that its [`Heat`] describes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Left {
+    /// Its blocks and their terminators, loads, stores and calls.
+    Graph,
+    Nothing,
+}
+
+type Step = fn(&mut Job, &Heat) -> Result<Left>;
+
+impl Left {
+    fn unless(changed: bool) -> Self {
+        if changed { Self::Nothing } else { Self::Graph }
+    }
+}
+
+impl Job<'_> {
+    /// Spends `size` instructions, if saving `cycles` pays for them.
+    fn buy(&mut self, cycles: f64, size: f64) -> bool {
+        self.force || self.allowance.buy(cycles, size)
+    }
+
+    fn is_hot(&self, count: f64) -> bool {
+        self.force || self.allowance.pays(count, 1.0)
+    }
+
+    fn remark(&self, name: &str, at: Value, what: &str) {
+        let message = format!("{}: {what}", self.function.value().demangled_name());
+        self.host.remark(Pass::Finish, RemarkKind::Passed, name, at, &message);
+    }
+}
+
+/// Asks for `function` to be finished, in this compilation or when it is linked.
+pub fn request(function: Function, allowance: Allowance) {
+    function.set_text(ALLOWANCE, &allowance.to_string());
+}
+
+/// Finishes the functions for which that has been asked.
+pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
+    run_on(host, options, |function| function.has_attribute(ALLOWANCE))
+}
+
+/// The same by name, where `force` takes in all functions.
+pub fn run(host: &Host, options: &Options) -> Result<bool> {
+    run_on(host, options, |_| true)
+}
+
+fn run_on(host: &Host, options: &Options, admit: fn(&Function) -> bool) -> Result<bool> {
+    let (force, mut changed) = (options.optimize.force, false);
+    for function in host.functions().into_iter().filter(admit) {
+        let asked = function.take_text(ALLOWANCE).and_then(|text| text.parse().ok());
+        let forced = force.then_some(Allowance { price: 0.0, room: f64::INFINITY });
+        let Some(allowance) = forced.or(asked) else { continue };
+        if optimize::is_optimized(function) && !SANITIZERS.iter().any(|s| function.has_attribute(s))
+        {
+            // A linker has seen no profile, and learns only here that there was one.
+            optimize::trust_weights(host);
+            finish(Job { host, function, allowance, force }, options)?;
+            changed = true;
+        }
+    }
+    Ok(changed)
+}
+
+fn finish(mut job: Job, options: &Options) -> Result<()> {
+    let (host, function, wanted) = (job.host, job.function, &options.finish);
+    let flow = Flow::read(function);
+    if hazards::of_function(&flow).is_some() {
+        return Ok(());
+    }
+    let steps: [(bool, Step); 7] = [
+        (wanted.locals, locals::run),
+        (wanted.tails, tails::run),
+        (wanted.edge_values, edges::run),
+        (wanted.sinking, sinking::run),
+        (wanted.alignment, alignment::run),
+        (wanted.recurrences, recurrences::run),
+        (wanted.case_tests, cases::run),
+    ];
+    let mut heat = Some(Heat::new(host, flow));
+    for (_, step) in steps.into_iter().filter(|step| step.0) {
+        let current = heat.get_or_insert_with(|| Heat::new(host, Flow::read(function)));
+        if step(&mut job, current)? == Left::Nothing {
+            host.invalidate(function);
+            heat = None;
+        }
+    }
+    host.invalidate(function);
+    let name = function.name();
+    ensure!(function.is_valid(), "internal error, please report it: finishing broke {name}");
+    Ok(())
+}
