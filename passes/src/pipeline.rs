@@ -72,6 +72,6 @@ fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bo
         return crate::optimize::run_in_pipeline(host, options);
     }
     // -O0 has no use for a profile, but a bad one is an error at every level.
-    options.profile.as_deref().map(Profile::load).transpose()?;
+    options.profile.as_deref().map(|path| Profile::load_some(path, &|_| false)).transpose()?;
     Ok(false)
 }

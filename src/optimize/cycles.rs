@@ -12,6 +12,8 @@ pub const MULTIPLY: f32 = 1.0;
 pub const DIVIDE: f32 = 12.0;
 /// A division by a constant becomes a multiplication and shifts.
 pub const CONSTANT_DIVISOR: f32 = 8.0;
+/// A call, its return, and the registers that are saved and moved for it.
+pub const CALL: f32 = 4.0;
 /// A direct call needs no load of its target and no prediction of it.
 pub const CONSTANT_CALLEE: f32 = 3.0;
 /// A short copy, fill or comparison of known length is a few moves instead of a library call.

@@ -10,13 +10,6 @@ use crate::graph::{Edge, Loops, Vertex};
 use crate::options::OptimizeOptions;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
-/// Without `growth=`, a function may double, or grow by [`SMALL_GROWTH`] if that is more. The
-/// price of an instruction is what usually stops copying; this only bounds the compile time.
-const DEFAULT_GROWTH: f64 = 100.0;
-const SMALL_GROWTH: f64 = 300.0;
-/// The same with `force`, where nothing else stops it.
-const FORCED_GROWTH: f64 = 5000.0;
-
 /// What every stage needs to know of the function.
 pub struct Context<'a> {
     pub request: &'a Request<'a>,
@@ -57,25 +50,14 @@ impl<'a> Context<'a> {
         Self { request, body, executed, options, analysis, predictability, loops, price }
     }
 
-    /// How many instructions all stages together may add.
-    pub fn budget(&self) -> f64 {
-        let of_size = |percent: f64| f64::from(self.body.size()) * percent / 100.0;
-        match self.options.growth {
-            Some(percent) => of_size(percent.into()),
-            None if self.options.force => of_size(DEFAULT_GROWTH).max(FORCED_GROWTH),
-            None => of_size(DEFAULT_GROWTH).max(SMALL_GROWTH),
-        }
-    }
-
     /// How many states the trie may have. Analysing one costs about as much as compiling a vertex
     /// does, so the default keeps to a multiple of the function; a smaller one for a mere estimate.
     pub fn max_states(&self) -> usize {
         let vertices = self.body.graph.vertex_count();
-        let is_trusted = self.executed.measured || self.options.force;
-        self.options.max_states.unwrap_or(if is_trusted {
-            3000 + 4 * vertices
-        } else {
-            500 + vertices
+        self.options.max_states.unwrap_or(match (self.options.force, self.executed.measured) {
+            (true, _) => 3000 + 4 * vertices,
+            (_, true) => 1000 + vertices,
+            _ => 500 + vertices,
         })
     }
 
@@ -83,28 +65,30 @@ impl<'a> Context<'a> {
     pub fn evaluate_original(&self) -> Evaluated {
         let (graph, product) = (&self.body.graph, Product::identity(&self.body.graph));
         let solution = solve(&self.analysis, &product, graph, |_| true, |_| None);
-        self.finish(product, solution, |_| None)
+        self.finish(product, solution, None, |_| None)
     }
 
     /// A product of `base`, in which each vertex is a copy of the one that `of` gives.
     pub fn evaluate(&self, base: &Evaluated, product: Product, of: Bases) -> HotPathGraph {
-        self.evaluate_where(base, product, of, |_| true)
+        self.evaluate_where(base, product, of, None)
     }
 
     /// Like [`Context::evaluate`], but as if the edges that never ran were not there. That is much
     /// quicker on a hot path graph, and enough to find what is worth keeping apart.
     pub fn explore(&self, base: &Evaluated, product: Product, of: Bases) -> HotPathGraph {
         let counts = self.executed.translate(&self.body.graph, &product, None);
-        self.evaluate_where(base, product, of, |edge| counts.edges[edge] > 0.0)
+        self.evaluate_where(base, product, of, Some(counts))
     }
 
+    /// With `counts`, only the edges that ran are followed.
     fn evaluate_where(
         &self,
         base: &Evaluated,
         product: Product,
         of: Bases,
-        follow: impl Fn(Edge) -> bool,
+        counts: Option<Counts>,
     ) -> HotPathGraph {
+        let follow = |edge: Edge| counts.as_ref().is_none_or(|counts| counts.edges[edge] > 0.0);
         let mut copies = SecondaryMap::<Vertex, u32>::new();
         of.values().for_each(|&vertex| copies[vertex] += 1);
         // The same paths lead to a vertex that has no second copy, so it keeps what it had.
@@ -119,8 +103,9 @@ impl<'a> Context<'a> {
             |edge| follow(edge) && base.solution.executable.contains(in_base(edge)),
             |vertex| base.solution.states[unchanged(vertex)?].as_ref(),
         );
-        let evaluated =
-            self.finish(product, solution, |vertex| Some(base.wins[unchanged(vertex)?].clone()));
+        let evaluated = self.finish(product, solution, counts, |vertex| {
+            Some(base.wins[unchanged(vertex)?].clone())
+        });
         HotPathGraph { evaluated, base: of }
     }
 
@@ -128,10 +113,12 @@ impl<'a> Context<'a> {
         &self,
         product: Product,
         solution: Solution<Vec<Fact>>,
+        counts: Option<Counts>,
         known_wins: impl Fn(Vertex) -> Option<Vec<Win>>,
     ) -> Evaluated {
-        let counts =
-            self.executed.translate(&self.body.graph, &product, Some(&solution.executable));
+        let counts = counts.unwrap_or_else(|| {
+            self.executed.translate(&self.body.graph, &product, Some(&solution.executable))
+        });
         let mut wins = SecondaryMap::new();
         for (vertex, state) in solution.states.iter() {
             if let Some(state) = state {

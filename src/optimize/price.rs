@@ -15,6 +15,10 @@ const SMALL_PROGRAM: f64 = 5000.0;
 /// The cycles charged for executing a copied instruction: a twentieth of an average one.
 const CROWDING: f64 = cycles::INSTRUCTION / 20.0;
 
+/// Any change has LLVM clean up the whole function and allocate its registers differently, for
+/// better or worse. That is charged like growing it by this share.
+const DISTURBANCE: f64 = 0.2;
+
 /// Clang's PGO has about one counter for this many instructions.
 const INSTRUCTIONS_PER_COUNTER: f64 = 10.0;
 
@@ -34,6 +38,11 @@ impl Price {
         Self { added, executed: CROWDING }
     }
 
+    /// The cycles that it takes to be worth changing a function of `size` instructions at all.
+    pub fn least_gain(self, size: u32) -> f64 {
+        self.added * f64::from(size) * DISTURBANCE
+    }
+
     /// From the sum and the number of the counters in clang's profile.
     pub fn from_edge_profile(total: u64, counters: u64) -> Self {
         Self::of_program(
@@ -42,9 +51,10 @@ impl Price {
         )
     }
 
-    /// For frequencies that are relative to one call of a function that is called `calls` times.
-    pub fn per_call(self, calls: u64) -> Self {
-        Self { added: self.added / calls as f64, ..self }
+    /// For frequencies in which 1 stands for `executions` of the profile's, as when they are
+    /// relative to one call.
+    pub fn per(self, executions: f64) -> Self {
+        Self { added: self.added / executions, ..self }
     }
 
     /// For LLVM's static frequencies, by which a loop runs about 30 times a call. Nothing says which

@@ -16,6 +16,7 @@ pub struct OptimizeOptions {
     pub reduce: bool,
     pub back_edges: bool,
     pub dispatch: bool,
+    pub inline: bool,
     pub unpredictable: bool,
     pub joins: bool,
     pub loops: bool,
@@ -38,6 +39,7 @@ impl Default for OptimizeOptions {
             reduce: true,
             back_edges: true,
             dispatch: true,
+            inline: true,
             unpredictable: true,
             joins: true,
             loops: true,
@@ -120,6 +122,7 @@ pub(super) const TABLE: &[OptionSpec] = &[
         &[Pass::Qualify],
         "give a case that predicts the next its own copy of the dispatch"
     ),
+    switch!("inline", inline, &[], "in an -O pipeline, inline the calls that have turned out hot"),
     switch!(
         "unpredictable",
         unpredictable,

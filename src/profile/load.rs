@@ -10,6 +10,9 @@ use std::path::{Path, PathBuf};
 /// How much of a file with another extension is read to see whether it is a profile.
 const SAMPLE_SIZE: u64 = 4096;
 
+/// Picks functions by the names of their symbols.
+pub type Wanted<'a> = &'a dyn Fn(&str) -> bool;
+
 /// The files that a path stands for.
 #[derive(Debug, Default)]
 pub struct ProfileFiles {
@@ -66,8 +69,8 @@ fn is_binary(bytes: &[u8]) -> bool {
 }
 
 /// Reads a binary profile, and holds its graphs to what the text form and the algorithms require.
-fn read_binary(bytes: &[u8]) -> Result<Profile, BinaryError> {
-    let profile = binary::read(bytes)?;
+fn read_binary(bytes: &[u8], wanted: Wanted) -> Result<Profile, BinaryError> {
+    let profile = binary::read_some(bytes, wanted)?;
     for (key, function) in &profile.functions {
         let graph = &function.description.graph;
         let fault = if key.hash != graph.hash() {
@@ -92,30 +95,42 @@ fn is_from_llvm(bytes: &[u8]) -> bool {
 impl Profile {
     /// Reads a file in either format, or merges the profiles in a folder.
     pub fn load(path: &Path) -> Result<Self, ProfileError> {
+        Self::load_some(path, &|_| true)
+    }
+
+    /// Like [`Profile::load`], but may leave out the functions that are not `wanted`, and the paths
+    /// across their calls. So a compiler's work depends on its file and not on the whole program.
+    pub fn load_some(path: &Path, wanted: Wanted) -> Result<Self, ProfileError> {
         let mut sum = Self::default();
         for file in ProfileFiles::find(path)?.profiles {
             let add = |profile| Ok(sum.merge(profile, 1)?);
-            Self::from_file(&file).and_then(add).map_err(|cause| cause.at(&file))?;
+            Self::from_file(&file, wanted).and_then(add).map_err(|cause| cause.at(&file))?;
         }
         Ok(sum)
     }
 
-    fn from_file(path: &Path) -> Result<Self, Cause> {
+    fn from_file(path: &Path, wanted: Wanted) -> Result<Self, Cause> {
         let file = File::open(path)?;
         if file.metadata()?.len() > MAX_BYTES {
             return Err(Cause::TooLarge);
         }
-        Self::from_reader(file)
+        Self::read_some(file, wanted)
     }
 
     /// Reads one profile in either format, to the end of `reader`.
     pub fn from_reader(reader: impl Read) -> Result<Self, Cause> {
+        Self::read_some(reader, &|_| true)
+    }
+
+    fn read_some(reader: impl Read, wanted: Wanted) -> Result<Self, Cause> {
         let mut bytes = Vec::new();
         reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
         match &bytes[..] {
             [] => Err(Cause::Empty),
             bytes if bytes.len() as u64 > MAX_BYTES => Err(Cause::TooLarge),
-            bytes if is_binary(bytes) || MAGIC.starts_with(bytes) => Ok(read_binary(bytes)?),
+            bytes if is_binary(bytes) || MAGIC.starts_with(bytes) => {
+                Ok(read_binary(bytes, wanted)?)
+            }
             bytes if is_from_llvm(bytes) => Err(Cause::FromLlvm),
             bytes if text::has_header(bytes) => Ok(text::read(&text::decode(bytes)?)?),
             _ => Err(Cause::NotAProfile),

@@ -18,7 +18,7 @@ const MAX_BYTES: u64 = 128;
 
 const WORD_BYTES: u64 = 8;
 
-const CLEANUP: &str = "sroa<preserve-cfg>,early-cse,instcombine<no-verify-fixpoint>";
+const CLEANUP: &str = "sroa<preserve-cfg>,instcombine<no-verify-fixpoint>";
 
 #[derive(Default)]
 struct Uses {

@@ -118,16 +118,20 @@ fn finish(mut job: Job, options: &Options) -> Result<()> {
         (wanted.recurrences, recurrences::run),
         (wanted.case_tests, cases::run),
     ];
+    let mut is_reshaped = false;
     let mut heat = Some(Heat::new(host, flow));
     for (_, step) in steps.into_iter().filter(|step| step.0) {
         let current = heat.get_or_insert_with(|| Heat::new(host, Flow::read(function)));
         if step(&mut job, current)? == Left::Nothing {
             host.invalidate(function);
-            heat = None;
+            (heat, is_reshaped) = (None, true);
         }
     }
     host.invalidate(function);
     let name = function.name();
-    ensure!(function.is_valid(), "internal error, please report it: finishing broke {name}");
+    ensure!(
+        !(is_reshaped || job.force) || function.is_valid(),
+        "internal error, please report it: finishing broke {name}"
+    );
     Ok(())
 }

@@ -16,6 +16,7 @@ mod finishing;
 mod folding;
 mod frequency;
 mod host;
+mod inlining;
 mod insertion;
 mod ir;
 mod speculation;

@@ -8,20 +8,32 @@ use pathqual_core::graph::Loops;
 use pathqual_core::optimize::{Executed, Price, Summary};
 use pathqual_core::options::Options;
 use pathqual_core::profile::{Lookup, Profile};
+use rustc_hash::FxHashSet;
+use std::ffi::CStr;
+
+/// Marks a module whose profile summary is ours.
+const SUMMARIZED: &CStr = c"pathqual.summarized";
 
 /// How many stale functions the warning names.
 const NAMED_STALE: usize = 3;
 
 /// By default LLVM only approximates the frequencies in a cycle with several entries, which is what
 /// a threaded state machine is, and then spills on its hot paths. Its iterative solver honours the
-/// weights. Its own precision, 1e-12, buys nothing but compile time.
-const ITERATIVE_FREQUENCIES: [(&str, &str); 2] =
-    [("use-iterative-bfi-inference", "true"), ("iterative-bfi-precision", "1e-8")];
+/// weights. Its own limits, 1e-12 and 1000 rounds, buy nothing but compile time.
+const ITERATIVE_FREQUENCIES: [(&str, &str); 3] = [
+    ("use-iterative-bfi-inference", "true"),
+    ("iterative-bfi-precision", "1e-8"),
+    ("iterative-bfi-max-iterations-per-block", "50"),
+];
 
 /// LLVM's default layout grows chains greedily and keeps each loop in one piece, which is robust
-/// against guessed weights. Exact ones serve better the layout that minimizes taken jumps.
-const LAYOUT_BY_WEIGHTS: [(&str, &str); 2] =
-    [("enable-ext-tsp-block-placement", "true"), ("ext-tsp-apply-without-profile", "false")];
+/// against guessed weights. Exact ones are better served by the layout that minimizes taken jumps.
+/// Trying to split long chains at every block takes most of its time, and changes little.
+const LAYOUT_BY_WEIGHTS: [(&str, &str); 3] = [
+    ("enable-ext-tsp-block-placement", "true"),
+    ("ext-tsp-apply-without-profile", "false"),
+    ("ext-tsp-chain-split-threshold", "24"),
+];
 
 /// The paths of one function, and what a copy must save to be worth making.
 pub struct Guide {
@@ -52,8 +64,11 @@ impl<'a> Guidance<'a> {
     ) -> Result<Self> {
         let mut guidance = Self { host, options, unit, profile: None, scale: 1.0 };
         let Some(path) = &options.profile else { return Ok(guidance) };
-        let profile = Profile::load(path)?;
-        let summary = Summary::new(&profile)?;
+        // Clang's summary says what is hot in the whole program, which saves reading all of it.
+        let totals =
+            host.profile_summary().filter(|_| !host.is_marked(&SUMMARIZED.to_string_lossy()));
+        let names: FxHashSet<String> = flows.iter().map(|flow| flow.function.name()).collect();
+        let profile = Profile::load_some(path, &|name| totals.is_none() || names.contains(name))?;
         let (mut entries, mut stale) = (Vec::new(), Vec::new());
         for flow in flows.iter().filter(|flow| !flow.function.has_attribute(COPIED)) {
             match profile.lookup(&unit.key(flow), &flow.graph) {
@@ -78,10 +93,13 @@ impl<'a> Guidance<'a> {
         }
         trust_weights(host);
         guidance.scale = set_entry_counts(host, &entries);
-        if host.profile_summary().is_none() && !summary.blocks.is_empty() {
-            host.set_profile_summary(&summary.entries, &summary.blocks);
-        }
-        guidance.profile = Some((profile, summary.price()));
+        let price = match totals {
+            Some((total, counters)) => {
+                Price::from_edge_profile(total, counters).per(guidance.scale)
+            }
+            None => summarize(host, &profile)?,
+        };
+        guidance.profile = Some((profile, price));
         Ok(guidance)
     }
 
@@ -114,7 +132,7 @@ impl<'a> Guidance<'a> {
         let price = match (flow.function.entry_count(), self.host.profile_summary()) {
             (Some(0), _) => return Err(("Cold", "the function never ran")),
             (Some(calls), Some((total, counters))) => {
-                Price::from_edge_profile(total, counters).per_call(calls)
+                Price::from_edge_profile(total, counters).per(calls as f64)
             }
             _ => Price::without_profile(),
         };
@@ -126,6 +144,16 @@ impl<'a> Guidance<'a> {
             scale: 1.0,
         })
     }
+}
+
+/// Gives the module the totals of the whole `profile`, and returns the price that follows from them.
+fn summarize(host: &Host, profile: &Profile) -> Result<Price> {
+    let summary = Summary::new(profile)?;
+    if host.profile_summary().is_none() && !summary.blocks.is_empty() {
+        host.set_profile_summary(&summary.entries, &summary.blocks);
+        host.mark(SUMMARIZED);
+    }
+    Ok(summary.price())
 }
 
 /// Has LLVM go by the weights as far as it can, unless the user has said otherwise.

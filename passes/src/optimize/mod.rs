@@ -3,6 +3,7 @@
 pub mod apply;
 mod guidance;
 pub mod hazards;
+mod inlining;
 mod oracle;
 pub mod read;
 mod report;
@@ -15,6 +16,7 @@ use crate::llvm::{Function, Host, Opcode};
 use anyhow::{Result, ensure};
 pub use guidance::trust_weights;
 use guidance::{Guidance, Guide};
+use inlining::Hot;
 use oracle::Values;
 use pathqual_core::decisions::{self, Decision};
 use pathqual_core::finish::Allowance;
@@ -41,6 +43,12 @@ const CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,gvn<no-pre;
 const LOOP_CLEANUP: &str = "loop-mssa(licm<no-allowspeculation>,loop-rotate,licm<allowspeculation>),\
     loop(indvars),constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg,constant-divisors-first";
 
+/// GVN takes more than linear time, and a large function is mostly code that no copy has touched.
+/// It gets the passes that remove what a dominating block has settled. The -O pipeline runs
+/// InstCombine and LICM again anyway.
+const LARGE: u32 = 2000;
+const LARGE_CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,constant-divisors-first,simplifycfg,constant-divisors-first";
+
 /// Does what the options ask for in an -O pipeline, once for each function.
 pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
     let passes: &[Pass] = match (&options.profile, options.optimize.split_paths) {
@@ -51,7 +59,12 @@ pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
     let mut functions = host.functions();
     functions.retain(|function| !function.has_attribute(HANDLED));
     functions.iter().for_each(|function| function.mark(HANDLED));
-    run_on(host, options, passes, functions)
+    let mut hot = run_on(host, options, passes, functions)?;
+    if options.optimize.inline {
+        inlining::run(host, &mut hot)?;
+    }
+    hot.into_iter().for_each(|(function, allowance)| finish::request(function, allowance));
+    Ok(true)
 }
 
 /// Runs one of the two passes by name.
@@ -61,7 +74,9 @@ pub fn run(host: &Host, options: &Options, pass: Pass) -> Result<bool> {
         "{} needs a profile; add profile=FILE",
         pass.name()
     );
-    run_on(host, options, &[pass], host.functions())
+    let hot = run_on(host, options, &[pass], host.functions())?;
+    hot.into_iter().for_each(|(function, allowance)| finish::request(function, allowance));
+    Ok(true)
 }
 
 pub fn is_optimized(function: Function) -> bool {
@@ -73,12 +88,12 @@ fn run_on(
     options: &Options,
     passes: &[Pass],
     mut functions: Vec<Function>,
-) -> Result<bool> {
+) -> Result<Hot> {
     functions.retain(|function| !function.is_available_externally());
     let unit = Unit::of(host);
     let flows: Vec<Flow> = functions.into_iter().map(Flow::read).collect();
     let guidance = Guidance::new(host, options, &unit, &flows)?;
-    let mut saved = Vec::new();
+    let (mut saved, mut hot) = (Vec::new(), Hot::new());
     for flow in flows {
         let decline = |name, message: &str| {
             let note = Note::declined(
@@ -94,21 +109,27 @@ fn run_on(
             continue;
         }
         match guidance.guide(&flow)? {
-            Ok(guide) => saved.extend(optimize_function(
-                host,
-                &unit,
-                &options.optimize,
-                passes,
-                flow,
-                &guide,
-            )?),
+            Ok(guide) => {
+                let function = flow.function;
+                let done = optimize_function(host, &unit, &options.optimize, passes, flow, &guide)?;
+                saved.extend(done.decision);
+                hot.extend(done.allowance.map(|allowance| (function, allowance)));
+            }
             Err((name, message)) => decline(name, message),
         }
     }
     if let Some(folder) = options.optimize.decisions.as_ref().filter(|_| !saved.is_empty()) {
         decisions::save(folder, unit.name(), decisions::FILE_SUFFIX, &saved)?;
     }
-    Ok(true)
+    Ok(hot)
+}
+
+/// What is left to do for a function that has been optimized.
+#[derive(Default)]
+struct Done {
+    decision: Option<Decision>,
+    /// Only if a path profile shows that it is hot.
+    allowance: Option<Allowance>,
 }
 
 fn optimize_function(
@@ -118,7 +139,7 @@ fn optimize_function(
     passes: &[Pass],
     flow: Flow,
     guide: &Guide,
-) -> Result<Option<Decision>> {
+) -> Result<Done> {
     let (function, executed) = (flow.function, &guide.executed);
     if options.growth != Some(0) {
         let ends = flow.segments.values().map(|segment| segment.last());
@@ -142,14 +163,14 @@ fn optimize_function(
             let message =
                 format!("{} is left alone, because its plan was refused: {error}", function.name());
             host.warning(None, &message);
-            return Ok(None);
+            return Ok(Done::default());
         }
     };
     plan.notes.iter().for_each(|note| report::remark(host, &flow, note));
     let decision = options.decisions.is_some().then(|| report::decision(unit, &flow, &plan));
-    if let Some(room) = plan.room.filter(|_| executed.measured && passes.contains(&Pass::Qualify)) {
-        finish::request(function, Allowance { price: guide.price.added * guide.scale, room });
-    }
+    let room = plan.room.filter(|_| executed.measured && passes.contains(&Pass::Qualify));
+    let price = guide.price.added * guide.scale;
+    let done = Done { decision, allowance: room.map(|room| Allowance { price, room }) };
     // Estimated counts say nothing that the weights they came from do not.
     let weights = if executed.measured {
         Weights::new(host, &flow, &plan, options.unpredictable)
@@ -159,7 +180,7 @@ fn optimize_function(
     if !plan.copies_anything(&body) {
         weights.set(|vertex| flow.segments[plan.product.origin[vertex]].last());
         host.invalidate(function);
-        return Ok(decision);
+        return Ok(done);
     }
     apply::copy(&flow, &body, &plan.product, &plan.shared, &weights);
     function.mark(COPIED);
@@ -169,11 +190,13 @@ fn optimize_function(
         "internal error, please report it: copying broke {}",
         function.name()
     );
-    if options.cleanup {
+    if options.cleanup && body.size() > LARGE && !plan.specializes_loops {
+        host.run_passes(function, LARGE_CLEANUP)?;
+    } else if options.cleanup {
         host.run_passes(function, CLEANUP)?;
         if plan.specializes_loops {
             host.run_passes(function, LOOP_CLEANUP)?;
         }
     }
-    Ok(decision)
+    Ok(done)
 }

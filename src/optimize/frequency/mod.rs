@@ -12,10 +12,15 @@ use crate::graph::{Edge, Vertex, set_of};
 use crate::numbering::{NumberingError, Path};
 use crate::profile::FunctionProfile;
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
+use std::cmp::Reverse;
 
 /// The count of an overlapping path that stops short is shared among at most this many of the
 /// paths that complete it, which keeps the successions linear in the size of the profile.
 const MAX_COMPLETIONS: usize = 8;
+
+/// Only this many of a function's overlapping paths are used, the most frequent. Where there are
+/// more, the order of its paths is close to random, and that is what is assumed of the rest.
+const MAX_OVERLAPS: usize = 4096;
 
 /// One of [`Executed::paths`].
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -58,7 +63,14 @@ impl Executed {
         let id = |number: u64| numbers.binary_search_values_by_key(&number, |&n| n);
         let place = |number: u64| id(number).unwrap_or_else(|next: PathId| next).0;
         let mut successions = Vec::new();
-        for (overlap, &count) in &profile.overlaps {
+        let mut overlaps = Vec::from_iter(&profile.overlaps);
+        if overlaps.len() > MAX_OVERLAPS {
+            overlaps
+                .select_nth_unstable_by_key(MAX_OVERLAPS, |&(pair, count)| (Reverse(count), pair));
+            overlaps.truncate(MAX_OVERLAPS);
+            overlaps.sort_unstable();
+        }
+        for (overlap, &count) in overlaps {
             let Ok(path) = id(overlap.path) else { continue };
             let end = overlap.next.first.saturating_add(overlap.next.paths);
             let mut completions: Vec<PathId> =

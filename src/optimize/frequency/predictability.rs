@@ -7,7 +7,6 @@
 use super::{Executed, PathId};
 use crate::graph::{Edge, FlowGraph, Vertex};
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
 
 /// A fork that is missed this often is a coin flip, for which a select beats a branch.
 const COIN_FLIP: f64 = 0.25;
@@ -44,37 +43,34 @@ impl Predictability {
         paths: impl Iterator<Item = (PathId, f64)>,
         with_history: bool,
     ) {
-        // A trie of the paths: for each node and edge out of it, the next node and the count.
-        let mut trie = FxHashMap::<(usize, Edge), (usize, f64)>::default();
-        for (id, count) in paths.filter(|path| path.1 > 0.0) {
-            let mut node = 0;
-            let forks = executed.paths[id].0.edges.iter();
-            for &edge in forks.filter(|&&edge| graph.outgoing(graph.source(edge)).len() > 1) {
-                let fresh = trie.len() + 1;
-                let entry = trie.entry((node, edge)).or_insert((fresh, 0.0));
-                entry.1 += count;
-                node = entry.0;
+        let mut paths: Vec<(PathId, f64)> = paths.filter(|path| path.1 > 0.0).collect();
+        // In the order of their numbers, the paths with one prefix come one after another.
+        paths.sort_by_key(|path| path.0);
+        // The forks of the last path: the edge that it took, and how often each way has been taken.
+        let mut open: Vec<(Edge, [f64; 2])> = Vec::new();
+        let mut close = |(edge, [a, b]): (Edge, [f64; 2])| {
+            if graph.outgoing(graph.source(edge)).len() == 2 {
+                let tally = &mut self.0[graph.source(edge)];
+                tally.executions += a + b;
+                tally.with_history += if with_history { a + b } else { 0.0 };
+                tally.misses += a.min(b);
+            }
+        };
+        for (id, count) in paths {
+            let is_fork = |edge: &&Edge| graph.outgoing(graph.source(**edge)).len() > 1;
+            for (depth, &edge) in executed.paths[id].0.edges.iter().filter(is_fork).enumerate() {
+                if let Some(&(last, _)) = open.get(depth).filter(|fork| fork.0 != edge) {
+                    let shared = depth + usize::from(graph.source(last) == graph.source(edge));
+                    open.drain(shared..).for_each(&mut close);
+                }
+                if depth == open.len() {
+                    open.push((edge, [0.0; 2]));
+                }
+                open[depth].0 = edge;
+                open[depth].1[graph.position(edge).min(1)] += count;
             }
         }
-        for (&(node, edge), &(_, count)) in &trie {
-            let fork = graph.source(edge);
-            if graph.outgoing(fork).len() != 2 {
-                continue;
-            }
-            let other = graph.edge_at(fork, 1 - graph.position(edge));
-            let rival = trie.get(&(node, other)).map_or(0.0, |entry| entry.1);
-            let tally = &mut self.0[fork];
-            tally.executions += count;
-            tally.with_history += if with_history { count } else { 0.0 };
-            // The rarer way is always missed; on a tie, each way half the time.
-            tally.misses += if count < rival {
-                count
-            } else if count == rival {
-                count / 2.0
-            } else {
-                0.0
-            };
-        }
+        open.into_iter().for_each(close);
     }
 
     /// The share of a two-way fork's executions that are mispredicted, from 0 to one half.

@@ -128,6 +128,11 @@ impl<'a> Translation<'a> {
 
     fn settle(&mut self, copies: &SecondaryMap<Vertex, Vec<Vertex>>) {
         let executed = self.executed;
+        if executed.paths.values().all(|(path, _)| copies[path.start].len() == 1) {
+            let paths = executed.paths.iter();
+            return paths
+                .for_each(|(id, (path, _))| self.starts[id].add(copies[path.start][0], 1.0));
+        }
         let (leaving, arriving) =
             (executed.unexplained(|s| s.path), executed.unexplained(|s| s.next));
         let mut before = SecondaryMap::<PathId, Vec<(PathId, f64)>>::new();

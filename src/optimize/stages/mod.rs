@@ -19,9 +19,9 @@ use crate::options::Pass;
 use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
 
-/// No plan is likely to save more than this share of a function's time with fewer than
+/// Few plans save more than this share of a function's time, or do it with fewer than
 /// [`SMALLEST_COPY`] instructions, so a function that could not pay for that is not analysed.
-const LARGEST_GAIN: f64 = 0.5;
+const LIKELY_GAIN: f64 = 0.1;
 const SMALLEST_COPY: f64 = 10.0;
 
 /// What a stage builds on.
@@ -75,9 +75,9 @@ pub fn reason_not_to_try(request: &Request) -> Option<Note> {
     if request.options.growth == Some(0) {
         return decline("GrowthBudget", "nothing is copied with growth=0");
     }
-    let instructions = request.executed.instructions(request.body);
-    let pays =
-        instructions * cycles::INSTRUCTION * LARGEST_GAIN >= request.price.added * SMALLEST_COPY;
+    let Request { body, executed, price, .. } = *request;
+    let cost = price.least_gain(body.size()).max(price.added * SMALLEST_COPY);
+    let pays = executed.instructions(body) * cycles::INSTRUCTION * LIKELY_GAIN >= cost;
     if pays || request.options.force {
         None
     } else {
@@ -125,7 +125,7 @@ pub fn run(context: &Context, original: &Evaluated, notes: &mut Vec<Note>) -> Ou
     let mut graph: Option<Evaluated> = None;
     let mut attempt = |is_wanted: bool, pass: Pass, run: Run| {
         let base = graph.as_ref().unwrap_or(original);
-        let budget = context.budget() - (base.size(context) - original.size(context));
+        let budget = context.request.budget() - (base.size(context) - original.size(context));
         let made = is_wanted.then(|| run(&Stage { context, pass, base, budget }, notes)).flatten();
         made.map(|made| graph = Some(made)).is_some()
     };

@@ -172,9 +172,10 @@ pub fn run(stage: &Stage, notes: &mut Vec<Note>) -> Option<Evaluated> {
     // price is enough, since they have been chosen to pay in full and the rest is uncertainty.
     let pays = |result: &Evaluated| {
         let saved = result.saved_cycles(context) - base.saved_cycles(context);
+        let cost = context.price.added * (result.size(context) - base.size(context)) / 2.0;
         result.product.graph.vertex_count() > base.product.graph.vertex_count()
             && (context.options.force
-                || saved >= context.price.added * (result.size(context) - base.size(context)) / 2.0)
+                || saved >= cost.max(context.price.least_gain(context.body.size())))
     };
     let result = result.filter(pays);
     notes.push(measures(stage, hot_paths, &graph.evaluated, result.as_ref().unwrap_or(base)));

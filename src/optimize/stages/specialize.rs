@@ -77,7 +77,8 @@ pub fn run(stage: &Stage, notes: &mut Vec<Note>) -> Option<Evaluated> {
             let (mut kept, mut profit, mut size) = (Vec::new(), 0.0, 0.0);
             for (region, worth) in regions.into_iter().zip(worths) {
                 let margin = worth.benefit * bonus
-                    - context.price.added * worth.size
+                    - (context.price.added * worth.size)
+                        .max(context.price.least_gain(context.body.size()))
                     - worth.iterations * worth.size * context.price.executed;
                 if context.options.force
                     || (margin > 0.0 && worth.iterations >= MIN_RUN * worth.entries)

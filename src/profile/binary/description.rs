@@ -104,6 +104,11 @@ impl Decoder<'_> {
     }
 }
 
+/// The function's name in the body of a [`FunctionRecord`].
+pub(super) fn name(bytes: &[u8]) -> Result<String, Damage> {
+    Decoder(bytes).string()
+}
+
 /// Reads the body of a [`FunctionRecord`].
 pub(super) fn decode(bytes: &[u8]) -> Result<(FunctionKey, Description), Damage> {
     let mut at = Decoder(bytes);

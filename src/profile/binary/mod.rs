@@ -10,7 +10,7 @@ mod write;
 
 pub use description::FunctionRecord;
 pub use layout::{MAGIC, MAX_BYTES, VERSION};
-pub use read::read;
+pub use read::{read, read_some};
 pub use write::write;
 
 use layout::Damage;

@@ -9,9 +9,10 @@ use crate::numbering::Numbering;
 use crate::profile::merge::add_count;
 use crate::profile::{
     CallPath, CallSite, Crossing, Degree, FunctionKey, FunctionProfile, Overlap, Prefix, Profile,
-    Trace, TracedCall, Walk,
+    Trace, TracedCall, Walk, Wanted,
 };
 use cranelift_entity::EntityRef;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 /// A function as one description has it. Several builds of a function may share its key.
@@ -19,6 +20,10 @@ struct Function {
     key: FunctionKey,
     numbering: Numbering,
     counts: FunctionProfile,
+    /// Not yet in `counts`, since sorting them once is quicker than keeping them sorted.
+    overlaps: Vec<(Overlap, u64)>,
+    /// Where the next path starts after each path that has been asked about.
+    next_starts: FxHashMap<u64, Option<Vertex>>,
     /// The run, position and event of each step of a trace.
     events: Vec<(u64, u64, u64)>,
 }
@@ -30,7 +35,8 @@ impl Function {
             let fault = "its recording edges do not number its paths";
             return Err(BinaryError::Invalid { function: key.name, fault });
         };
-        Ok(Self { key, numbering, counts: FunctionProfile::new(description), events: Vec::new() })
+        let (counts, next_starts) = (FunctionProfile::new(description), FxHashMap::default());
+        Ok(Self { key, numbering, counts, overlaps: Vec::new(), next_starts, events: Vec::new() })
     }
 
     fn graph(&self) -> &FlowGraph {
@@ -45,6 +51,9 @@ impl Function {
     fn ways(&self, start: Vertex, first: u64, reach: Reach) -> Option<Prefix> {
         let (graph, numbering) = (self.graph(), &self.numbering);
         let ways = match reach {
+            Reach::Paths(1) => {
+                return (first < numbering.paths_from(start)).then_some(Prefix::whole(first));
+            }
             Reach::Paths(paths) => Prefix { first, paths },
             Reach::Forks(forks) => {
                 let whole = Walk::of_ways(graph, numbering, start, Prefix::whole(first))?;
@@ -61,8 +70,10 @@ impl Function {
         Some(Prefix { first, ..self.ways(start, way, reach)? })
     }
 
-    fn overlap(&self, path: u64, first: u64, reach: Reach) -> Option<Overlap> {
-        let start = self.numbering.decode(self.graph(), path)?.next_start(self.graph())?;
+    fn overlap(&mut self, path: u64, first: u64, reach: Reach) -> Option<Overlap> {
+        let graph = &self.counts.description.graph;
+        let decode = || self.numbering.decode(graph, path)?.next_start(graph);
+        let start = (*self.next_starts.entry(path).or_insert_with(decode))?;
         Some(Overlap { path, next: self.prefix(start, first, reach)? })
     }
 
@@ -75,7 +86,7 @@ impl Function {
         if matches!(series.kind, Kind::Pairs | Kind::Overlaps) && key[1] != 0 {
             let overlap = self.overlap(key[1] - 1, key[0], series.reach);
             let overlap = self.check(overlap, "an overlapping path is not in its graph")?;
-            add_count(&mut self.counts.overlaps, overlap, count);
+            self.overlaps.push((overlap, count));
         }
         if series.kind == Kind::Trace {
             self.events.push((key[2], key[0], key[1]));
@@ -102,6 +113,11 @@ impl Function {
     }
 
     fn into_profile(mut self) -> Result<Profile, BinaryError> {
+        self.overlaps.sort_unstable_by_key(|&(overlap, _)| overlap);
+        let sum = |equal: &[(Overlap, u64)]| {
+            (equal[0].0, equal.iter().fold(0, |sum, row| row.1.saturating_add(sum)))
+        };
+        self.counts.overlaps = self.overlaps.chunk_by(|a, b| a.0 == b.0).map(sum).collect();
         self.events.sort_unstable();
         let traces = self.events.chunk_by(|a, b| a.0 == b.0).map(|run| self.trace(run)).collect();
         self.counts.traces = self.check(traces, "a trace has an edge that is not in its graph")?;
@@ -162,21 +178,35 @@ impl Reader {
 
 /// Reads a whole binary profile.
 pub fn read(bytes: &[u8]) -> Result<Profile, BinaryError> {
+    read_some(bytes, &|_| true)
+}
+
+/// Reads the functions whose names are `wanted`. Of the others, only the checksums are looked at.
+pub fn read_some(bytes: &[u8], wanted: Wanted) -> Result<Profile, BinaryError> {
     let words = bytes.as_chunks::<8>().0;
     if words.is_empty() && !MAGIC.starts_with(bytes) {
         return Err(BinaryError::Foreign);
     }
     let header = FileHeader::decode(words, bytes.len() as u64)?;
     let sections = &words[FILE_HEADER_WORDS..header.words];
-    let mut reader = Reader::default();
+    let (mut reader, mut skipped) = (Reader::default(), FxHashSet::default());
     visit_sections(sections, &mut |Record { header, body }| {
         let identifier = header.series.function;
         if header.series.kind == Kind::Function && !reader.functions.contains_key(&identifier) {
-            reader.functions.insert(identifier, Function::decode(body)?);
+            if wanted(&description::name(body.as_flattened())?) {
+                reader.functions.insert(identifier, Function::decode(body)?);
+            } else {
+                skipped.insert(identifier);
+            }
         }
         Ok::<(), BinaryError>(())
     })?;
-    visit_sections(sections, &mut |record| record.rows().try_for_each(|(row, _)| reader.add(row)))?;
+    visit_sections(sections, &mut |record| {
+        if skipped.contains(&record.header.series.function) {
+            return Ok(());
+        }
+        record.rows().try_for_each(|(row, _)| reader.add(row))
+    })?;
     for function in reader.functions.into_values() {
         reader.profile.merge(function.into_profile()?, 1)?;
     }
