@@ -48,6 +48,7 @@ const bool FlagsRegistered = [] {
     auto *Option = new cl::opt<std::string>(Flag.str(), cl::desc(Help.str()), cl::ValueOptional);
     Option->setCallback([Flag](const std::string &V) { pq_flag_given(Flag, PqText::of(V)); });
   }
+  pqRegisterMachinePass();
   return true;
 }();
 

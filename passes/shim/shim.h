@@ -24,3 +24,6 @@ struct PqHost {
   llvm::ModuleAnalysisManager &Modules;
   llvm::FunctionAnalysisManager &Functions;
 };
+
+// Call once, when the plugin is loaded.
+void pqRegisterMachinePass();

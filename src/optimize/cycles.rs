@@ -20,6 +20,8 @@ pub const CONSTANT_CALLEE: f32 = 3.0;
 pub const CONSTANT_LENGTH: f32 = 6.0;
 /// A well-predicted conditional branch.
 pub const BRANCH: f32 = 0.5;
+/// A jump that is taken ends what the processor can fetch in that cycle.
+pub const JUMP: f32 = 1.0;
 /// A range check, a table load and an indirect jump.
 pub const DISPATCH: f32 = 3.0;
 /// A dispatch at the end of a case needs no jump back, and its indirect jump has fewer targets.

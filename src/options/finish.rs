@@ -10,6 +10,7 @@ pub struct FinishOptions {
     pub edge_values: bool,
     pub sinking: bool,
     pub alignment: bool,
+    pub keep_apart: bool,
     pub recurrences: bool,
     pub case_tests: bool,
 }
@@ -22,6 +23,7 @@ impl Default for FinishOptions {
             edge_values: true,
             sinking: true,
             alignment: true,
+            keep_apart: true,
             recurrences: true,
             case_tests: true,
         }
@@ -46,6 +48,7 @@ pub(super) const TABLE: &[OptionSpec] = &[
     step!("edge-values", edge_values, "simplify what a phi gets by the branch that leads to it"),
     step!("sinking", sinking, "move arithmetic to the colder blocks that use it"),
     step!("alignment", alignment, "start short hot loops on a cache line"),
+    step!("keep-apart", keep_apart, "keep the code generator from merging the ends of hot blocks"),
     step!("recurrences", recurrences, "test for a value that a loop has just stored"),
     step!("case-tests", case_tests, "test for the likely successors of a switch first"),
 ];

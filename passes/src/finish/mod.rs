@@ -1,6 +1,7 @@
 //! `pp-finish`: shapes hot code for the processor, once LLVM's passes can no longer undo that.
 
 mod alignment;
+mod apart;
 mod cases;
 mod edges;
 mod heat;
@@ -109,12 +110,13 @@ fn finish(mut job: Job, options: &Options) -> Result<()> {
     if hazards::of_function(&flow).is_some() {
         return Ok(());
     }
-    let steps: [(bool, Step); 7] = [
+    let steps: [(bool, Step); 8] = [
         (wanted.locals, locals::run),
         (wanted.tails, tails::run),
         (wanted.edge_values, edges::run),
         (wanted.sinking, sinking::run),
         (wanted.alignment, alignment::run),
+        (wanted.keep_apart, apart::run),
         (wanted.recurrences, recurrences::run),
         (wanted.case_tests, cases::run),
     ];

@@ -40,6 +40,7 @@ unsafe extern "C" {
         hits_per_miss: u32,
     );
     fn pq_align_loop(host: *mut RawHost, header: LLVMBasicBlockRef, bytes: u32);
+    fn pq_keep_apart(terminator: LLVMValueRef);
     fn pq_is_ordinary_local(local: LLVMValueRef) -> bool;
     fn pq_only_borrows(call: LLVMValueRef, pointer: LLVMValueRef) -> bool;
     fn pq_lend_copy(local: LLVMValueRef, calls: *const LLVMValueRef, count: usize);
@@ -159,6 +160,14 @@ impl Value {
         assert!(self.is_ordinary_local() && calls.iter().all(|call| call.is_call()));
         // SAFETY: the handle rule; it is an `alloca`, and they are calls.
         unsafe { pq_lend_copy(self.raw(), raw(calls).as_ptr(), calls.len()) }
+    }
+}
+
+impl Block {
+    /// Asks the code generator not to merge this block's end with another's.
+    pub fn keep_apart(self) {
+        // SAFETY: the handle rule.
+        unsafe { pq_keep_apart(self.terminator().raw()) }
     }
 }
 

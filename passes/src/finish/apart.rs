@@ -1,0 +1,20 @@
+//! Keeps the code generator from merging the equal ends of hot blocks.
+//!
+//! Tail merging trades a jump for a few instructions wherever it can, without a look at the
+//! weights. On a hot path that is a loss, and it undoes much of what was copied.
+
+use super::{Heat, Job, Left};
+use anyhow::Result;
+use pathqual_core::optimize::cycles;
+
+/// The instructions that a merge would save, in the blocks where there is one to make.
+const SIZE: f64 = 4.0;
+
+pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
+    for block in heat.blocks() {
+        if job.allowance.pays(heat.of_block(block) * f64::from(cycles::JUMP), SIZE) {
+            block.keep_apart();
+        }
+    }
+    Ok(Left::Graph)
+}
