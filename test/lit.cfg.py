@@ -53,4 +53,6 @@ config.substitutions += [
     # LLVM's pipeline as far as the place of our passes, and the least that gives SSA form.
     ("%inlined", "'thinlto-pre-link<O2>'"),
     ("%bare", "'function(sroa)'"),
+    # pp-finish on the functions that the profile shows to be hot.
+    ("%finished", "pp-qualify<profile=prof;coverage=0>,pp-finish"),
 ]

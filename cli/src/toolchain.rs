@@ -62,11 +62,15 @@ pub fn clang() -> Result<PathBuf> {
     bail!(first_refusal.map_or_else(|| needs_clang("none was found"), |error| error.to_string()))
 }
 
+/// The tool `name` in the folder of `clang`, where clang itself looks first.
+pub fn tool_beside(clang: &Path, name: &str) -> Option<PathBuf> {
+    programs(clang.canonicalize().ok()?.with_file_name(name)).next()
+}
+
 /// The LLVM tool `name` that belongs with `clang`.
 pub fn llvm_tool(clang: &Path, name: &str) -> Option<PathBuf> {
-    let beside = clang.canonicalize().ok()?.with_file_name(name);
     let usual = [format!("{name}-{LLVM}"), format!("/usr/lib/llvm-{LLVM}/bin/{name}")];
-    programs(beside).chain(usual.iter().flat_map(programs)).next()
+    tool_beside(clang, name).or_else(|| usual.iter().flat_map(programs).next())
 }
 
 pub fn llvm_profdata(clang: &Path) -> Result<PathBuf> {

@@ -44,7 +44,7 @@ struct KeepApart : MachineFunctionPass {
 
 // After register allocation, which adds instructions, and before the first branch folding.
 void pqRegisterMachinePass() {
-  static RegisterPass<KeepApart> Known("pp-keep-apart", "Keep the ends of hot blocks apart");
+  static RegisterPass<KeepApart> Known("pathqual-apart", "Keep the ends of hot blocks apart");
   static RegisterTargetPassConfigCallback Inserted(
       [](TargetMachine &, PassManagerBase &, TargetPassConfig *Passes) {
         Passes->insertPass(&PostRAMachineSinkingID, &KeepApart::ID);

@@ -6,6 +6,7 @@
 mod deferred;
 mod finish;
 mod instrument;
+mod llvm;
 mod optimize;
 mod probability;
 mod values;
@@ -13,6 +14,7 @@ mod values;
 pub use deferred::*;
 pub use finish::*;
 pub use instrument::*;
+pub use llvm::*;
 pub use optimize::*;
 pub use probability::*;
 

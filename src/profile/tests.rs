@@ -96,6 +96,24 @@ fn a_file_cut_anywhere_is_refused() {
 }
 
 #[test]
+fn a_function_reads_alike_without_the_others() {
+    let whole = read(VERSION_1).unwrap();
+    let bytes = binary::write(&whole);
+    for name in ["main", "step", "absent"] {
+        let part = binary::read_some(&bytes, &|found| found == name).unwrap();
+        let wanted = whole.functions.iter().filter(|(key, _)| key.name == name);
+        assert_eq!(part.functions.len(), wanted.clone().count());
+        for (key, function) in wanted {
+            let found = &part.functions[key];
+            assert_eq!(
+                (&found.description, &found.paths),
+                (&function.description, &function.paths)
+            );
+        }
+    }
+}
+
+#[test]
 fn text_reads_alike_however_it_was_saved() {
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();

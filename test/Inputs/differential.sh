@@ -48,5 +48,7 @@ case $command in
     try 'pp-qualify<profile=prof;force;no-narrow;no-reduce;coverage=1;growth=5000>'
     echo 'mode loops'
     try 'pp-split<profile=prof;force;uncontrolled;coverage=1;growth=500>,pp-qualify<profile=prof;force>'
+    echo 'mode finish'
+    try 'pp-qualify<profile=prof;force>,pp-finish<force>'
     ;;
 esac

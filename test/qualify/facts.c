@@ -37,6 +37,14 @@ void range(unsigned n) {
     change();
 }
 
+// CHECK: Qualified: range_of_sum: {{.*}}a fork is decided
+void range_of_sum(unsigned n) {
+  if (n >= 990)
+    seen++;
+  if (n + 10L > 1005)
+    change();
+}
+
 // CHECK: Qualified: non_null: {{.*}}a fork is decided
 unsigned non_null(unsigned *pointer) {
   if (!pointer)
@@ -72,6 +80,7 @@ int main(void) {
   for (unsigned n = 0; n < 1000; n++) {
     unsigned divisor = n % 50 ? 12 : n + 3;
     range(n);
+    range_of_sum(n);
     sum = sum * 3 + equality(n, divisor) + which_case(n, divisor) + non_null(n % 50 ? &n : 0);
     sum += stored(n);
     sum += loaded(n);

@@ -5,9 +5,11 @@ use super::request::Request;
 use super::{joined, replace_process, response_files, wait_for};
 use crate::{environment, installation, journal, toolchain};
 use anyhow::Result;
+use pathqual_core::options;
 use std::env;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 use std::process::{Command, ExitCode};
 
 /// Makes clang track source lines, as it does for a record of remarks, although none is written.
@@ -55,6 +57,9 @@ fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsStri
     translated.push(joined("-idirafter", installation::include_dir()?));
     if request.needs_plugin() {
         translated.extend(plugin_arguments(&request)?);
+        if job.links_with_lto() && request.checked_options()?.profile.is_some() {
+            translated.extend(lto_arguments(&request, &job, Path::new(clang.get_program()))?);
+        }
         // PATHQUAL_CLANG may lead to a ccache, which would not look at the profile's contents.
         clang.env("CCACHE_DISABLE", "1");
     }
@@ -78,6 +83,17 @@ fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsStri
         translated.push(installation::runtime()?.into());
     }
     Ok(translated)
+}
+
+/// What the code generator would have got from the plugin, had it run in the compiler. Of the
+/// linkers only lld can load the plugin, which `pp-finish` needs.
+fn lto_arguments(request: &Request, job: &Job, clang: &Path) -> Result<Vec<OsString>> {
+    let flag = |(name, value)| format!("-plugin-opt=-{name}={value}").into();
+    let mut flags: Vec<OsString> = options::trusting_weights().map(flag).collect();
+    if job.asks_for_own_lld() && toolchain::tool_beside(clang, "ld.lld").is_some() {
+        flags.push(joined("--load-pass-plugin=", request.plugin()?));
+    }
+    Ok(flags.into_iter().flat_map(|flag| ["-Xlinker".into(), flag]).collect())
 }
 
 fn plugin_arguments(request: &Request) -> Result<Vec<OsString>> {

@@ -52,6 +52,10 @@ pub struct Job {
     has_linker_input: bool,
     is_for_another_machine: bool,
     pub optimizes: bool,
+    has_lto: bool,
+    /// The latest `-fuse-ld=`.
+    linker: Option<String>,
+    has_linker_path: bool,
     /// Whether `--` has made everything after it an input.
     pub ends_with_inputs: bool,
 }
@@ -80,6 +84,12 @@ impl Job {
             "-m16" | "-m32" | "-mx32" => self.is_for_another_machine = true,
             "--" => self.ends_with_inputs = true,
             "-xnone" => self.language = None,
+            "-flto" | "-fno-lto" => self.has_lto = flag == "-flto",
+            text if text.starts_with("-flto=") => self.has_lto = true,
+            text if text.starts_with("--ld-path=") => self.has_linker_path = true,
+            text if let Some(name) = text.strip_prefix("-fuse-ld=") => {
+                self.linker = Some(name.to_owned());
+            }
             text if text.starts_with("-x") => self.language = Some(text[2..].to_owned()),
             text if text.starts_with("-O") => self.optimizes = text != "-O0",
             text if text.starts_with("-l") => self.has_linker_input = true,
@@ -117,6 +127,16 @@ impl Job {
     /// The runtime is built for this machine alone.
     pub fn links_a_native_program(&self) -> bool {
         self.links() && self.goal == Goal::Program && !self.is_for_another_machine
+    }
+
+    /// Whether the linker generates this machine's code.
+    pub fn links_with_lto(&self) -> bool {
+        self.has_lto && self.links() && !self.is_for_another_machine
+    }
+
+    /// Whether clang links with the lld beside it, if there is one. Another may be of another LLVM.
+    pub fn asks_for_own_lld(&self) -> bool {
+        self.linker.as_deref() == Some("lld") && !self.has_linker_path
     }
 
     pub fn only_assembles(&self) -> bool {
@@ -175,6 +195,16 @@ mod tests {
         assert_eq!(outputs("a.c"), [PathBuf::from("a.out")]);
         assert_eq!(outputs("-c a.c -oout/a.o"), [PathBuf::from("out/a.o")]);
         assert!(outputs("-E a.c -c -o a.i").is_empty());
+    }
+
+    #[test]
+    fn the_last_word_on_lto_and_the_linker_counts() {
+        assert!(job("-fno-lto -flto=thin a.o").links_with_lto());
+        for line in ["-flto -fno-lto a.o", "-flto -c a.c", "-flto-jobs=2 a.o"] {
+            assert!(!job(line).links_with_lto(), "{line}");
+        }
+        assert!(job("-fuse-ld=gold -fuse-ld=lld a.o").asks_for_own_lld());
+        assert!(!job("-fuse-ld=lld --ld-path=/old/ld.lld a.o").asks_for_own_lld());
     }
 
     #[test]

@@ -95,8 +95,6 @@ fn run_on(host: &Host, options: &Options, admit: fn(&Function) -> bool) -> Resul
         let Some(allowance) = forced.or(asked) else { continue };
         if optimize::is_optimized(function) && !SANITIZERS.iter().any(|s| function.has_attribute(s))
         {
-            // A linker has seen no profile, and learns only here that there was one.
-            optimize::trust_weights(host);
             finish(Job { host, function, allowance, force }, options)?;
             changed = true;
         }

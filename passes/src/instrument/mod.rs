@@ -31,7 +31,7 @@ pub fn run_in_pipeline(host: &Host, options: &InstrumentOptions) -> Result<bool>
 pub fn run(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     let mut functions = host.functions();
     functions.retain(|function| !function.is_available_externally());
-    if host.is_marked(MARK.to_str()?) {
+    if host.is_marked(MARK) {
         if let Some(&first) = functions.first() {
             let (name, message) = ("AlreadyInstrumented", "this module is instrumented already");
             host.remark(

@@ -82,9 +82,9 @@ impl Host {
     }
 
     /// Whether [`Host::mark`] was called, in this compilation or one that wrote the module.
-    pub fn is_marked(&self, name: &str) -> bool {
+    pub fn is_marked(&self, name: &CStr) -> bool {
         // SAFETY: the module is alive; the pointer and length are those of `name`.
-        !unsafe { LLVMGetNamedMetadata(self.raw_module(), name.as_ptr().cast(), name.len()) }
+        !unsafe { LLVMGetNamedMetadata(self.raw_module(), name.as_ptr(), name.count_bytes()) }
             .is_null()
     }
 

@@ -6,7 +6,7 @@ use crate::llvm::Host;
 use anyhow::Result;
 use pathqual_core::graph::Loops;
 use pathqual_core::optimize::{Executed, Price, Summary};
-use pathqual_core::options::Options;
+use pathqual_core::options::{self, Options};
 use pathqual_core::profile::{Lookup, Profile};
 use rustc_hash::FxHashSet;
 use std::ffi::CStr;
@@ -16,24 +16,6 @@ const SUMMARIZED: &CStr = c"pathqual.summarized";
 
 /// How many stale functions the warning names.
 const NAMED_STALE: usize = 3;
-
-/// By default LLVM only approximates the frequencies in a cycle with several entries, which is what
-/// a threaded state machine is, and then spills on its hot paths. Its iterative solver honours the
-/// weights. Its own limits, 1e-12 and 1000 rounds, buy nothing but compile time.
-const ITERATIVE_FREQUENCIES: [(&str, &str); 3] = [
-    ("use-iterative-bfi-inference", "true"),
-    ("iterative-bfi-precision", "1e-8"),
-    ("iterative-bfi-max-iterations-per-block", "50"),
-];
-
-/// LLVM's default layout grows chains greedily and keeps each loop in one piece, which is robust
-/// against guessed weights. Exact ones are better served by the layout that minimizes taken jumps.
-/// Trying to split long chains at every block takes most of its time, and changes little.
-const LAYOUT_BY_WEIGHTS: [(&str, &str); 3] = [
-    ("enable-ext-tsp-block-placement", "true"),
-    ("ext-tsp-apply-without-profile", "false"),
-    ("ext-tsp-chain-split-threshold", "24"),
-];
 
 /// The paths of one function, and what a copy must save to be worth making.
 pub struct Guide {
@@ -65,8 +47,7 @@ impl<'a> Guidance<'a> {
         let mut guidance = Self { host, options, unit, profile: None, scale: 1.0 };
         let Some(path) = &options.profile else { return Ok(guidance) };
         // Clang's summary says what is hot in the whole program, which saves reading all of it.
-        let totals =
-            host.profile_summary().filter(|_| !host.is_marked(&SUMMARIZED.to_string_lossy()));
+        let totals = host.profile_summary().filter(|_| !host.is_marked(SUMMARIZED));
         let names: FxHashSet<String> = flows.iter().map(|flow| flow.function.name()).collect();
         let profile = Profile::load_some(path, &|name| totals.is_none() || names.contains(name))?;
         let (mut entries, mut stale) = (Vec::new(), Vec::new());
@@ -91,7 +72,7 @@ impl<'a> Guidance<'a> {
                 path.display(), stale.len(), flows.len(), host.source_file_name(), stale[..stale.len().min(NAMED_STALE)].join(", "),
             ));
         }
-        trust_weights(host);
+        options::trusting_weights().for_each(|(name, value)| host.default_option(name, value));
         guidance.scale = set_entry_counts(host, &entries);
         let price = match totals {
             Some((total, counters)) => {
@@ -154,12 +135,6 @@ fn summarize(host: &Host, profile: &Profile) -> Result<Price> {
         host.mark(SUMMARIZED);
     }
     Ok(summary.price())
-}
-
-/// Has LLVM go by the weights as far as it can, unless the user has said otherwise.
-pub fn trust_weights(host: &Host) {
-    let options = ITERATIVE_FREQUENCIES.iter().chain(&LAYOUT_BY_WEIGHTS);
-    options.for_each(|(name, value)| host.default_option(name, value));
 }
 
 /// Ours are exact after inlining, where clang's are not. But LLVM judges them by the summary of

@@ -14,7 +14,6 @@ use crate::finish;
 use crate::flow::{Flow, Unit};
 use crate::llvm::{Function, Host, Opcode};
 use anyhow::{Result, ensure};
-pub use guidance::trust_weights;
 use guidance::{Guidance, Guide};
 use inlining::Hot;
 use oracle::Values;

@@ -43,7 +43,7 @@ pub fn run(host: &Host, options: &Options) -> Result<bool> {
 pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<()> {
     let printing = options.probability.print;
     let wanted = printing || (options.profile.is_some() && wants_advice(host, options));
-    if wanted && !host.is_marked(&ANALYZED.to_string_lossy()) {
+    if wanted && !host.is_marked(ANALYZED) {
         host.mark(ANALYZED);
         analyze(host, options, printing).context(Pass::Probability.name())?;
     }

@@ -1,0 +1,48 @@
+// LLVM merges the equal ends of these handlers. Each hot one gets its own again.
+//
+// RUN: %differential train %s %inlined
+// RUN: %differential try 'pp-qualify<profile=prof>,function(simplifycfg<sink-common-insts>),pp-finish' \
+// RUN:   | FileCheck %s
+// CHECK: Passed pp-finish TailsCopied: interpret: copied {{[0-9]+}} block
+// RUN: %differential try 'pp-finish<force>' | FileCheck %s
+// RUN: %differential try 'pp-finish<force;no-tails>' | not grep TailsCopied
+
+#include <stdio.h>
+
+static volatile unsigned traps, handled;
+
+__attribute__((noinline)) unsigned interpret(const unsigned char *code, unsigned *cells) {
+  static void *const handlers[] = {&&stop, &&add, &&multiply, &&mix, &&negate};
+  unsigned result = 1;
+  goto fetch;
+add:
+  result = cells[0] + cells[1];
+  goto store;
+multiply:
+  result = cells[1] * cells[2] + 1;
+  goto store;
+mix:
+  result = cells[2] ^ cells[3] >> 3;
+  goto store;
+negate:
+  result = ~cells[3];
+store:
+  cells[*code++] = result;
+fetch:
+  if (__builtin_expect(result % 512 == 0, 0))
+    handled = traps;
+  goto *handlers[*code++];
+stop:
+  return cells[0] + cells[1] + cells[2] + cells[3];
+}
+
+int main(void) {
+  static unsigned char code[40001];
+  unsigned cells[] = {1, 2, 3, 4}, random = 1;
+  for (int i = 0; i < 40000; i++) {
+    random = random * 1664525 + 1013904223;
+    code[i] = (random >> 30) + (i % 2 == 0);
+  }
+  for (int n = 0; n < 5; n++)
+    printf("%u\n", interpret(code, cells));
+}
