@@ -46,7 +46,7 @@ pub enum Mode {
 #[derive(Parser)]
 #[command(name = "scripts/bench", after_help = COLUMNS_HELP)]
 pub struct Options {
-    /// Programs, or the groups libraries, tuning, held-out, kernels and scaling
+    /// Programs, or the groups libraries, tuning, held-out, further, kernels and scaling
     #[arg(short, long, value_delimiter = ',', default_value = "libraries")]
     pub programs: Vec<String>,
 

@@ -171,7 +171,7 @@ impl Builder {
         let mut units = Vec::new();
         let mut driver = self.rust_step(program, settings, "driver")?;
         if let Some(library) = &program.library {
-            let name = library.package;
+            let name = &library.package.replace('-', "_");
             let mut step = self.rust_step(program, settings, name)?;
             step.args(["--crate-type=rlib", "--emit=obj,link", "--cap-lints=allow"]);
             step.args(program.flags).args(self.library_files(program)?);

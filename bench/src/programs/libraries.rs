@@ -3,7 +3,7 @@
 
 use super::{Library, Program, Suite, Workload};
 
-const DEFAULTS: Program = Program {
+pub const DEFAULTS: Program = Program {
     name: "",
     suite: Suite::Tuning,
     library: None,

@@ -1,5 +1,6 @@
 //! What is measured: each program's sources, flags and workloads.
 
+mod further;
 mod kernels;
 mod libraries;
 mod scaling;
@@ -14,6 +15,8 @@ pub enum Suite {
     Tuning,
     /// Libraries that are reported apart, to show whether the tuning carries over.
     HeldOut,
+    /// More libraries, with a mean of their own.
+    Further,
     Kernels,
     /// Measured for the cost of compiling them, and never timed.
     Scaling,
@@ -77,6 +80,7 @@ impl Program {
         let groups: &[&str] = match self.suite {
             Suite::Tuning => &["tuning", "libraries"],
             Suite::HeldOut => &["held-out", "libraries"],
+            Suite::Further => &["further"],
             Suite::Kernels => &["kernels"],
             Suite::Scaling => &["scaling"],
         };
@@ -85,7 +89,9 @@ impl Program {
 }
 
 fn all() -> impl Iterator<Item = &'static Program> {
-    libraries::PROGRAMS.iter().chain(kernels::PROGRAMS).chain(scaling::PROGRAMS)
+    [libraries::PROGRAMS, further::PROGRAMS, kernels::PROGRAMS, scaling::PROGRAMS]
+        .into_iter()
+        .flatten()
 }
 
 /// The named programs and groups, in the order of the catalogue.
@@ -93,8 +99,8 @@ pub fn select(names: &[String]) -> Result<Vec<&'static Program>> {
     for name in names {
         ensure!(
             all().any(|program| program.answers_to(name)),
-            "there is no program {name}; choose from libraries, tuning, held-out, kernels, \
-             scaling, {}",
+            "there is no program {name}; choose from libraries, tuning, held-out, further, \
+             kernels, scaling, {}",
             all().map(|program| program.name).collect::<Vec<_>>().join(", ")
         );
     }
@@ -114,7 +120,7 @@ mod tests {
 
     #[test]
     fn no_library_is_measured_on_a_file_it_was_trained_on() {
-        for program in libraries::PROGRAMS {
+        for program in libraries::PROGRAMS.iter().chain(further::PROGRAMS) {
             let training: Vec<_> = program.training.files.split_whitespace().collect();
             for file in program.reference.files.split_whitespace() {
                 assert!(!training.contains(&file), "{} is trained on {file}", program.name);

@@ -129,6 +129,9 @@ fn ratios(
         rows.push(summary("**mean, all**", &libraries, geometric_mean));
     }
     rows.push(summary("**worst**", &libraries, |all| all.iter().copied().fold(0.0, f64::max)));
+    let further = suite(Suite::Further);
+    rows.extend(further.iter().copied().map(program_line));
+    rows.push(summary("**mean, further**", &further, geometric_mean));
     rows.extend(suite(Suite::Kernels).into_iter().map(program_line));
     Table { title: format!("{quantity} over {baseline}"), rows }
 }
