@@ -10,6 +10,10 @@ use crate::graph::{Edge, Loops, Vertex};
 use crate::options::OptimizeOptions;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
+/// Where values are spilled anyway, each copy keeps different ones in registers, and pays with moves
+/// and reloads where it meets the others again. That costs about as much as crowding does.
+const SPILLING: f64 = 2.0;
+
 /// What every stage needs to know of the function.
 pub struct Context<'a> {
     pub request: &'a Request<'a>,
@@ -132,6 +136,11 @@ impl<'a> Context<'a> {
     /// What one execution of `win` is worth. With `force`, every win is worth something.
     pub fn worth(&self, win: &Win) -> f64 {
         f64::from(win.cycles).max(if self.options.force { 0.01 } else { 0.0 })
+    }
+
+    /// The cycles that each execution of an instruction must save in a copy of `origin`.
+    pub fn crowding(&self, origin: Vertex) -> f64 {
+        self.price.executed * if self.analysis.liveness.spills(origin) { SPILLING } else { 1.0 }
     }
 
     /// The size of a copy of `origin` once `wins` have been folded; at least a jump.

@@ -6,6 +6,9 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
+/// Twice the registers, since many live values are used only in cold code.
+const MAX_LIVE_VALUES: usize = 32;
+
 /// The values that are live at the start of each vertex, its own phis included.
 pub struct Liveness(SecondaryMap<Vertex, Vec<Value>>);
 
@@ -48,8 +51,9 @@ impl Liveness {
         Self(live)
     }
 
-    pub fn count(&self, at: Vertex) -> usize {
-        self.0[at].len()
+    /// Whether so many values are live that the allocator must spill some that are in use.
+    pub fn spills(&self, at: Vertex) -> bool {
+        self.0[at].len() > MAX_LIVE_VALUES
     }
 
     pub fn is_live(&self, value: Value, at: Vertex) -> bool {

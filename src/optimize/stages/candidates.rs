@@ -178,7 +178,7 @@ impl<'a> Candidates<'a> {
             let size = context.folded_size(origin, wins.clone());
             let benefit = count
                 * (wins.clone().map(|win| context.worth(win)).sum::<f64>()
-                    - size * context.price.executed);
+                    - size * context.crowding(origin));
             candidate.controls |= wins.clone().any(Win::is_control);
             // A jump by address cannot lead to a copy, and is copied only to make it direct.
             let pins = |at: Vertex| context.body.segments[hot.product.origin[at]].pins_successors;

@@ -15,17 +15,14 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-/// With more live values than twice the registers, each new way into a case needs moves and spills
-/// that cost more than the jump that it saves.
-const MAX_LIVE_VALUES: usize = 32;
-
 /// How often each case of a dispatch followed each other case of it.
 fn case_pairs(request: &Request, liveness: &Liveness) -> FxHashMap<(Edge, Edge), f64> {
     let (body, graph) = (request.body, &request.body.graph);
     let is_dispatch = |vertex: Vertex| {
         matches!(body.segments[vertex].fork, Fork::Switch { .. })
             && graph.outgoing(vertex).len() >= MIN_SUCCESSORS
-            && liveness.count(vertex) <= MAX_LIVE_VALUES
+            // Each new way into a case would need moves that cost more than the jump that it saves.
+            && !liveness.spills(vertex)
     };
     let cases =
         |edges: &[Edge]| edges.iter().copied().filter(|&e| is_dispatch(graph.source(e))).collect();
