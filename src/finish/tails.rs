@@ -15,9 +15,6 @@ use crate::optimize::body::{Body, Copying, Fork};
 use crate::optimize::{Automaton, PlanError, Product, check, cycles};
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 
-/// The most instructions in one copy. Beyond that, the jumps are little of a handler's time.
-const MAX_SIZE: u32 = 24;
-
 /// A tail goes on through a fork only where that nearly always goes one way.
 const USUAL: f64 = 0.9;
 
@@ -51,7 +48,7 @@ impl Automaton for Copies<'_> {
 }
 
 /// The vertices that usually lead to a computed goto soon, each after the next one on its way.
-fn find_tails(body: &Body, counts: &PrimaryMap<Edge, f64>) -> Vec<(Vertex, Tail)> {
+fn find_tails(body: &Body, counts: &PrimaryMap<Edge, f64>, max_size: u32) -> Vec<(Vertex, Tail)> {
     let graph = &body.graph;
     let is_goto = |&v: &Vertex| matches!(body.segments[v].fork, Fork::Indirect { .. });
     let mut pending: Vec<(Vertex, u32)> =
@@ -64,7 +61,7 @@ fn find_tails(body: &Body, counts: &PrimaryMap<Edge, f64>) -> Vec<(Vertex, Tail)
             let onward: f64 = edges.filter(|&e| graph.target(e) == next).map(|e| counts[e]).sum();
             let size = size + segment.size;
             let is_free = segment.copying == Copying::Allowed && !segment.pins_successors;
-            if is_free && size <= MAX_SIZE && onward > USUAL * all && seen.insert(vertex) {
+            if is_free && size <= max_size && onward > USUAL * all && seen.insert(vertex) {
                 tails.push((vertex, Tail { next, size }));
                 pending.push((vertex, size));
             }
@@ -73,13 +70,15 @@ fn find_tails(body: &Body, counts: &PrimaryMap<Edge, f64>) -> Vec<(Vertex, Tail)
     tails
 }
 
-/// The checked graph with the copies that pay, if any do. `counts` are those of the edges.
+/// The checked graph with the copies that pay, if any do. `counts` are those of the edges, and
+/// no copy has more than `max_size` instructions.
 pub fn plan(
     body: &Body,
     counts: &PrimaryMap<Edge, f64>,
+    max_size: u32,
     allowance: &mut Allowance,
 ) -> Result<Option<Product>, PlanError> {
-    let (graph, tails) = (&body.graph, find_tails(body, counts));
+    let (graph, tails) = (&body.graph, find_tails(body, counts, max_size));
     let mut copies = Copies { body, tails: SecondaryMap::new(), starts: EntitySet::new() };
     // The share of each vertex's executions that no copy has taken over.
     let mut kept = SecondaryMap::<Vertex, f64>::with_default(1.0);
@@ -115,6 +114,8 @@ mod tests {
     use crate::graph::FlowGraph;
     use crate::optimize::body::{Segment, Value};
 
+    const MAX_SIZE: u32 = 24;
+
     /// The diagram: 1 is the goto, 2 to 4 the handlers, 5 the store and 6 the fetch. Returns how
     /// many copies each vertex gets.
     fn copies(handlers: [f64; 3], store_size: u32) -> Vec<usize> {
@@ -128,7 +129,7 @@ mod tests {
         segments[5].size = store_size;
         let body = Body { graph, segments: segments.into(), moves: SecondaryMap::new() };
         let mut allowance = Allowance { price: 10.0, room: 100.0 };
-        let product = plan(&body, &counts.into_iter().collect(), &mut allowance).unwrap();
+        let product = plan(&body, &counts.into_iter().collect(), MAX_SIZE, &mut allowance).unwrap();
         let copies = product.unwrap_or_else(|| Product::identity(&body.graph)).copies();
         body.graph.vertices().map(|vertex| copies[vertex].len()).collect()
     }

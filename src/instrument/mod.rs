@@ -22,6 +22,10 @@ use cranelift_entity::{EntitySet, PrimaryMap};
 /// function never runs; rows and tables cost nothing until then, but more for each count.
 const MAX_ARRAY_WORDS: u64 = 1 << 12;
 
+/// A large function may have this many for each vertex instead, which keeps those costs in
+/// proportion to the size of the program.
+const ARRAY_WORDS_PER_VERTEX: u64 = 64;
+
 /// A hash table packs the previous path's number above this many bits, if both numbers fit.
 pub const HALF_BITS: u32 = 32;
 
@@ -94,7 +98,8 @@ fn counters(subject: &Subject, kind: Kind, degree: Degree) -> RecordHeader {
         1 => (0, numbers),
         _ => (numbers, numbers.saturating_mul(numbers)),
     };
-    if words <= MAX_ARRAY_WORDS {
+    let vertices = subject.graph.vertex_count() as u64;
+    if words <= MAX_ARRAY_WORDS.max(ARRAY_WORDS_PER_VERTEX * vertices) {
         RecordHeader { storage: Storage::Array, packing, body_words: words as usize, ..table }
     } else if packing > 0 && numbers < u32::MAX.into() && !has_rows(subject, table) {
         RecordHeader { packing: 1 << HALF_BITS, ..table }

@@ -88,3 +88,16 @@ fn a_degree_instruments_only_the_forks_within_its_reach() {
     assert_eq!([0, 1, 4, 9, 10].map(forks), [None, Some(2), Some(5), Some(10), None]);
     assert_eq!(example.plan(Some(Degree::Forks(10))).counters.series.kind, Kind::Pairs);
 }
+
+#[test]
+fn a_large_function_gets_a_larger_array() {
+    let storage = |padding: usize| {
+        // 13 diamonds have 8,192 paths.
+        let mut lists = vec![vec![1]];
+        lists.extend((2..=14).map(|next| vec![next, next]));
+        lists.extend((15..15 + padding).map(|next| vec![next]).chain([vec![]]));
+        let example = Example::new(FlowGraph::from_lists(&lists), &mut Rng::with_seed(0));
+        example.plan(None).counters.storage
+    };
+    assert_eq!([0, 120].map(storage), [Storage::Table, Storage::Array]);
+}

@@ -6,6 +6,13 @@
 // CHECK: Passed pp-finish TailsCopied: interpret: copied {{[0-9]+}} block
 // RUN: %differential try 'pp-finish<force>' | FileCheck %s
 // RUN: %differential try 'pp-finish<force;no-tails>' | not grep TailsCopied
+//
+// With counters too, the handlers have gotos of their own, and count what they would without.
+// RUN: for tails in on off; do rm -f %t/$tails.pathprof; \
+// RUN:   pathqual-clang -O2 -fprofile-path-generate -mllvm -pp-tails=$tails -Rpass=pp-finish %s -o %t/$tails 2> %t/$tails.remarks \
+// RUN:   && PATHQUAL_PROFILE_FILE=%t/$tails.pathprof %t/$tails | diff - %t/expected || exit 1; done
+// RUN: grep 'interpret: copied' %t/on.remarks && count 0 < %t/off.remarks
+// RUN: cmp %t/on.pathprof %t/off.pathprof
 
 #include <stdio.h>
 

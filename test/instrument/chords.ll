@@ -10,7 +10,7 @@
 ; CHECK-NEXT:   br label %join
 ; CHECK:      cold:
 ; CHECK-NEXT:   call void @work()
-; CHECK-NEXT:   add i64
+; CHECK-NEXT:   getelementptr [8 x i8], {{.*}} i64 1
 ; CHECK:      join:
 ; CHECK:        load i64, {{.*}} !alias.scope ![[COUNTERS:[0-9]+]]
 ; CHECK:        store i32 0, ptr %out, {{.*}} !noalias ![[COUNTERS]]

@@ -11,15 +11,18 @@ mod sinking;
 mod tails;
 
 use crate::flow::Flow;
-use crate::llvm::{Function, Host, RemarkKind, Value};
+use crate::llvm::{Function, Host, Opcode, RemarkKind, Value};
 use crate::optimize::{self, hazards};
 use anyhow::{Result, ensure};
 use heat::Heat;
 use pathqual_core::finish::Allowance;
-use pathqual_core::options::{Options, Pass};
+use pathqual_core::options::{FinishOptions, Options, Pass};
 
 /// The attribute in which `pp-qualify` leaves the [`Allowance`] of a hot function.
 const ALLOWANCE: &str = "pathqual-allowance";
+
+/// Marks a function whose counters have come between its handlers and their computed goto.
+const COUNTED: &str = "pathqual-counted-goto";
 
 /// These check the loads and branches that the programmer wrote, and should see no others.
 const SANITIZERS: [&str; 6] = [
@@ -77,9 +80,26 @@ pub fn request(function: Function, allowance: Allowance) {
     function.set_text(ALLOWANCE, &allowance.to_string());
 }
 
+/// Asks for an instrumented interpreter to stay threaded. The code generator repeats a computed goto
+/// in each handler only if little else comes before it, and a count does.
+pub fn request_threading(function: Function) {
+    if function.blocks().any(|block| block.terminator().opcode() == Some(Opcode::LLVMIndirectBr)) {
+        function.mark(COUNTED);
+    }
+}
+
 /// Finishes the functions for which that has been asked.
 pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
-    run_on(host, options, |function| function.has_attribute(ALLOWANCE))
+    let mut changed = run_on(host, options, |function| function.has_attribute(ALLOWANCE))?;
+    for function in host.functions().into_iter().filter(|_| options.finish.tails) {
+        if function.take_text(COUNTED).is_some() {
+            // Nothing says yet which handlers are hot, so all get their own way.
+            let allowance = Allowance { price: f64::MIN_POSITIVE, room: f64::INFINITY };
+            let job = Job { host, function, allowance, force: false };
+            changed |= finish(job, [tails::run_past_counters as Step, apart::run])?;
+        }
+    }
+    Ok(changed)
 }
 
 /// The same by name, where `force` takes in all functions.
@@ -93,21 +113,12 @@ fn run_on(host: &Host, options: &Options, admit: fn(&Function) -> bool) -> Resul
         let asked = function.take_text(ALLOWANCE).and_then(|text| text.parse().ok());
         let forced = force.then_some(Allowance { price: 0.0, room: f64::INFINITY });
         let Some(allowance) = forced.or(asked) else { continue };
-        if optimize::is_optimized(function) && !SANITIZERS.iter().any(|s| function.has_attribute(s))
-        {
-            finish(Job { host, function, allowance, force }, options)?;
-            changed = true;
-        }
+        changed |= finish(Job { host, function, allowance, force }, steps(&options.finish))?;
     }
     Ok(changed)
 }
 
-fn finish(mut job: Job, options: &Options) -> Result<()> {
-    let (host, function, wanted) = (job.host, job.function, &options.finish);
-    let flow = Flow::read(function);
-    if hazards::of_function(&flow).is_some() {
-        return Ok(());
-    }
+fn steps(wanted: &FinishOptions) -> impl Iterator<Item = Step> {
     let steps: [(bool, Step); 8] = [
         (wanted.locals, locals::run),
         (wanted.tails, tails::run),
@@ -118,9 +129,22 @@ fn finish(mut job: Job, options: &Options) -> Result<()> {
         (wanted.recurrences, recurrences::run),
         (wanted.case_tests, cases::run),
     ];
+    steps.into_iter().filter_map(|(is_wanted, step)| is_wanted.then_some(step))
+}
+
+/// Says whether the function may have changed.
+fn finish(mut job: Job, steps: impl IntoIterator<Item = Step>) -> Result<bool> {
+    let (host, function) = (job.host, job.function);
+    if !optimize::is_optimized(function) || SANITIZERS.iter().any(|s| function.has_attribute(s)) {
+        return Ok(false);
+    }
+    let flow = Flow::read(function);
+    if hazards::of_function(&flow).is_some() {
+        return Ok(false);
+    }
     let mut is_reshaped = false;
     let mut heat = Some(Heat::new(host, flow));
-    for (_, step) in steps.into_iter().filter(|step| step.0) {
+    for step in steps {
         let current = heat.get_or_insert_with(|| Heat::new(host, Flow::read(function)));
         if step(&mut job, current)? == Left::Nothing {
             host.invalidate(function);
@@ -133,5 +157,5 @@ fn finish(mut job: Job, options: &Options) -> Result<()> {
         !(is_reshaped || job.force) || function.is_valid(),
         "internal error, please report it: finishing broke {name}"
     );
-    Ok(())
+    Ok(true)
 }

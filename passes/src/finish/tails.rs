@@ -10,13 +10,27 @@ use pathqual_core::optimize::counted;
 /// Folds what the phis of the copies have become. SimplifyCFG would merge them again.
 const CLEANUP: &str = "early-cse,instcombine<no-verify-fixpoint>";
 
+/// The most instructions in one copy. Beyond that, the jumps are little of a handler's time.
+const MAX_SIZE: u32 = 24;
+
+/// The instructions of the longest count, which probes a hash table for a key of two words.
+const COUNT_SIZE: u32 = 24;
+
 pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
+    copy(job, heat, MAX_SIZE)
+}
+
+pub fn run_past_counters(job: &mut Job, heat: &Heat) -> Result<Left> {
+    copy(job, heat, MAX_SIZE + COUNT_SIZE)
+}
+
+fn copy(job: &mut Job, heat: &Heat, max_size: u32) -> Result<Left> {
     let mut ends = heat.blocks().map(|block| block.terminator());
     let Some(goto) = ends.find(|end| end.opcode() == Some(Opcode::LLVMIndirectBr)) else {
         return Ok(Left::Graph);
     };
     let body = read::outline(job.host, &heat.flow);
-    let planned = plan(&body, &heat.edges, &mut job.allowance);
+    let planned = plan(&body, &heat.edges, max_size, &mut job.allowance);
     let Some(product) = planned.context("internal error, please report it")? else {
         return Ok(Left::Graph);
     };

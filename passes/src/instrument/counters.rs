@@ -15,7 +15,7 @@ pub struct Counters {
     pub has_rows: bool,
 }
 
-fn increment(code: &Emitter, data: &ModuleData, counter: Value, times: Value) {
+pub fn increment(code: &Emitter, data: &ModuleData, counter: Value, times: Value) {
     if data.options.atomic {
         code.add_atomically(counter, times);
     } else {

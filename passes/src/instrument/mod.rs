@@ -25,7 +25,9 @@ const MARK: &CStr = c"pathqual.instrumented";
 /// Instruments for `generate`, where the optimizer wants whole pairs of paths unless told otherwise.
 pub fn run_in_pipeline(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     let overlap = options.overlap.or(Some(Degree::Full));
-    run(host, &InstrumentOptions { overlap, ..options.clone() })
+    let changed = run(host, &InstrumentOptions { overlap, ..options.clone() })?;
+    host.functions().into_iter().filter(|_| changed).for_each(crate::finish::request_threading);
+    Ok(changed)
 }
 
 pub fn run(host: &Host, options: &InstrumentOptions) -> Result<bool> {

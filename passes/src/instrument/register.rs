@@ -5,13 +5,16 @@
 //!   pairs          count[previous, r]                previous = r;  r = start
 //!   packed pairs   count[r]                          r = (r << 32) + start
 //!   degree K       count[r]; count[previous, prefix] previous = r;  r = start;  forks = 0
+//!   path array     *r                                r = &count[start]
+//!   pair array     previous[r]                       previous = &count[r, 0];  r = start
 //! ```
 //!
 //! Packed pairs, in hash tables, keep the previous path in the upper half of the register, which leaves a large
-//! function one more register for its own work. The prefix of degree K (Tallam, section 2.3) is
-//! the register as it was at the fork after the Kth.
+//! function one more register for its own work. With an array, one of the variables is an address,
+//! so that no further register or instruction is needed for the array's own. The prefix of degree K
+//! (Tallam, section 2.3) is the register as it was at the fork after the Kth.
 
-use super::counters::Counters;
+use super::counters::{Counters, increment as add_to};
 use super::module::ModuleData;
 use crate::llvm::{Comparison, Emitter, Value, Variable};
 use pathqual_core::instrument::{HALF_BITS, Plan};
@@ -24,8 +27,17 @@ struct Prefix {
     first: Variable,
 }
 
+/// Which variable points into an array of counters, instead of holding a number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Address {
+    Neither,
+    Path,
+    Previous,
+}
+
 pub struct Register {
     counters: Counters,
+    address: Address,
     path: Variable,
     /// The previous path's number plus one, or 0 before there is one; unless that is packed.
     previous: Option<Variable>,
@@ -38,10 +50,23 @@ impl Register {
         let is_packed = header.storage == Storage::Table && header.packing > 0;
         let has_previous =
             (header.series.kind == Kind::Pairs && !is_packed) || plan.overlap.is_some();
+        let needs_number = plan.overlap.is_some() || data.options.calls.is_some();
+        let address = match header.series.kind {
+            _ if header.storage != Storage::Array => Address::Neither,
+            Kind::Pairs => Address::Previous,
+            _ if needs_number => Address::Neither,
+            _ => Address::Path,
+        };
+        let counters = Counters { has_rows: plan.row_starts.is_some(), ..data.counters(header) };
+        let mut variable = |name, is_address| match is_address {
+            true => code.variable_like(name, counters.global),
+            false => code.variable(name),
+        };
         Self {
-            counters: Counters { has_rows: plan.row_starts.is_some(), ..data.counters(header) },
-            path: code.variable("path"),
-            previous: has_previous.then(|| code.variable("previous")),
+            counters,
+            address,
+            path: variable("path", address == Address::Path),
+            previous: has_previous.then(|| variable("previous", address == Address::Previous)),
             prefix: plan.overlap.as_ref().map(|overlap| Prefix {
                 counters: data.counters(overlap.counters),
                 degree: overlap.degree.into(),
@@ -63,9 +88,14 @@ impl Register {
     /// Starts a path. `ended` is what [`Register::end`] gave for the previous one, or 0.
     pub fn begin(&self, code: &Emitter, ended: Value, start: Value) {
         let packed = self.is_packed().then(|| code.shift_left(ended, HALF_BITS));
-        code.set(self.path, packed.map_or(start, |previous| code.add(previous, start)));
+        let start = packed.map_or(start, |previous| code.add(previous, start));
+        let held = |number, words: u64, by| match self.address == by {
+            true => code.element(self.counters.address(code), number, 8 * words as usize),
+            false => number,
+        };
+        code.set(self.path, held(start, 1, Address::Path));
         if let Some(previous) = self.previous {
-            code.set(previous, ended);
+            code.set(previous, held(ended, self.counters.header.packing, Address::Previous));
         }
         if let Some(prefix) = &self.prefix {
             code.set(prefix.forks_passed, code.constant(0));
@@ -75,7 +105,14 @@ impl Register {
 
     pub fn advance(&self, code: &Emitter, increment: Value) {
         if increment.as_integer() != Some(0) {
-            code.set(self.path, code.add(code.get(self.path), increment));
+            code.set(self.path, self.plus(code, increment));
+        }
+    }
+
+    fn plus(&self, code: &Emitter, increment: Value) -> Value {
+        match self.address {
+            Address::Path => code.element(code.get(self.path), increment, 8),
+            _ => code.add(code.get(self.path), increment),
         }
     }
 
@@ -100,7 +137,8 @@ impl Register {
         code.set(prefix.forks_passed, code.add_constant(passed, 1));
     }
 
-    /// Counts the path that `increment` completes, and returns the completed register.
+    /// Counts the path that `increment` completes, and returns the completed register, or 0 if that
+    /// is an address, which nothing has a use for.
     pub fn end(
         &self,
         code: &mut Emitter,
@@ -108,9 +146,18 @@ impl Register {
         increment: Value,
         times: Value,
     ) -> Value {
-        let ended = code.add(code.get(self.path), increment);
+        let ended = self.plus(code, increment);
         let previous = self.previous.map(|previous| code.get(previous));
-        self.counters.count(code, data, ended, previous.filter(|_| self.counts_pairs()), times);
+        match (self.address, previous.filter(|_| self.counts_pairs())) {
+            (Address::Path, _) => {
+                add_to(code, data, ended, times);
+                return code.constant(0);
+            }
+            (Address::Previous, Some(row)) => {
+                add_to(code, data, code.element(row, ended, 8), times)
+            }
+            (_, previous) => self.counters.count(code, data, ended, previous, times),
+        }
         if let (Some(prefix), Some(previous)) = (&self.prefix, previous) {
             let after = code.position();
             let overlaps = code.when_above(previous, 0);

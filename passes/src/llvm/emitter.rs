@@ -35,7 +35,7 @@ pub enum Access {
     Acquire,
 }
 
-/// An integer that can be assigned anywhere, and ends up in SSA form.
+/// An integer or a pointer that can be assigned anywhere, and ends up in SSA form.
 #[derive(Clone, Copy)]
 pub struct Variable(Value);
 
@@ -250,12 +250,17 @@ impl Emitter {
 
     /// Room for `words` on the stack.
     pub fn stack_slot(&mut self, words: usize) -> Value {
+        // SAFETY: it is an integer type.
+        let array = unsafe { LLVMArrayType2(self.word, words as u64) };
+        self.allocate(if words == 1 { self.word } else { array })
+    }
+
+    fn allocate(&mut self, ty: LLVMTypeRef) -> Value {
         let back = self.position;
         let first = self.function.blocks().flat_map(Block::instructions).next();
         self.before(first.expect("it has a body"));
         // SAFETY: the handle rule; it is an `alloca`.
         let slot = unsafe {
-            let ty = if words == 1 { self.word } else { LLVMArrayType2(self.word, words as u64) };
             let slot = LLVMBuildAlloca(self.builder, ty, UNNAMED);
             LLVMSetAlignment(slot, 8);
             slot
@@ -265,7 +270,12 @@ impl Emitter {
     }
 
     pub fn variable(&mut self, name: &str) -> Variable {
-        let slot = self.stack_slot(1);
+        self.variable_like(name, self.constant(0))
+    }
+
+    /// A variable of the type of `example`.
+    pub fn variable_like(&mut self, name: &str, example: Value) -> Variable {
+        let slot = self.allocate(example.ty().raw());
         // SAFETY: the handle rule; the pointer and length are those of `name`.
         unsafe { LLVMSetValueName2(slot.raw(), name.as_ptr().cast(), name.len()) };
         self.variables.push(slot.raw());
@@ -273,7 +283,9 @@ impl Emitter {
     }
 
     pub fn get(&self, variable: Variable) -> Value {
-        self.load(variable.0, Access::Plain)
+        let slot = variable.0.raw();
+        // SAFETY: the handle rule; a variable is an `alloca`.
+        value(unsafe { LLVMBuildLoad2(self.builder, LLVMGetAllocatedType(slot), slot, UNNAMED) })
     }
 
     pub fn set(&self, variable: Variable, to: Value) {

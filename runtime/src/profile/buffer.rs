@@ -32,10 +32,16 @@ impl<T: Copy> Buffer<T> {
         Ok(Self { start, length, capacity, failure: Ok(()) })
     }
 
-    pub fn extend(&mut self, items: &[T]) {
-        if self.length + items.len() > self.capacity && self.failure.is_ok() {
-            self.failure = self.grow((2 * (self.length + items.len())).max(1 << 14));
+    /// Makes room for `more` items. Room that is never used costs only address space, whereas
+    /// growing touches every page again.
+    pub fn reserve(&mut self, more: usize) {
+        if self.length + more > self.capacity && self.failure.is_ok() {
+            self.failure = self.grow((2 * (self.length + more)).max(1 << 14));
         }
+    }
+
+    pub fn extend(&mut self, items: &[T]) {
+        self.reserve(items.len());
         if self.failure.is_ok() {
             // SAFETY: there is room, and `items` cannot borrow from a buffer that is being changed.
             unsafe {

@@ -53,6 +53,8 @@ impl Contents {
 
     /// A sealed section with each description and each key once.
     fn section(mut self) -> Result<Buffer<u64>> {
+        let mut section = Buffer::new();
+        section.reserve(self.descriptions.items()?.len());
         let mut functions: Buffer<(RecordHeader, &[u64])> = Buffer::new();
         visit_records(self.descriptions.items()?, &mut |record| {
             functions.extend(&[(record.header, record.body)]);
@@ -60,7 +62,6 @@ impl Contents {
         })?;
         let functions = functions.items()?;
         functions.sort_unstable_by_key(|(header, _)| header.series.function);
-        let mut section = Buffer::new();
         section.extend(&[0; SECTION_HEADER_WORDS]);
         for equal in functions.chunk_by(|a, b| a.0.series == b.0.series) {
             section.extend(&equal[0].0.encode());
