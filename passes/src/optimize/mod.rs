@@ -140,7 +140,8 @@ fn optimize_function(
     guide: &Guide,
 ) -> Result<Done> {
     let (function, executed) = (flow.function, &guide.executed);
-    if options.growth != Some(0) {
+    // This changes the code whether or not a copy follows, which mere estimates seldom pay for.
+    if options.growth != Some(0) && (options.force || function.entry_count().is_some()) {
         let ends = flow.segments.values().map(|segment| segment.last());
         ends.filter(|end| end.opcode() == Some(Opcode::LLVMIndirectBr))
             .for_each(|jump| host.substitute_labels(jump));
