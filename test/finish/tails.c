@@ -13,6 +13,9 @@
 // RUN:   && PATHQUAL_PROFILE_FILE=%t/$tails.pathprof %t/$tails | diff - %t/expected || exit 1; done
 // RUN: grep 'interpret: copied' %t/on.remarks && count 0 < %t/off.remarks
 // RUN: cmp %t/on.pathprof %t/off.pathprof
+// RUN: pathqual-clang -O2 -fprofile-path-generate -S -emit-llvm %s -o - | grep pathqual.apart
+// RUN: pathqual-clang -O2 -fprofile-path-generate -mllvm -pp-keep-apart=off -S -emit-llvm %s -o %t/merged.ll
+// RUN: not grep pathqual.apart %t/merged.ll
 
 #include <stdio.h>
 

@@ -96,7 +96,8 @@ pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
             // Nothing says yet which handlers are hot, so all get their own way.
             let allowance = Allowance { price: f64::MIN_POSITIVE, room: f64::INFINITY };
             let job = Job { host, function, allowance, force: false };
-            changed |= finish(job, [tails::run_past_counters as Step, apart::run])?;
+            let apart = options.finish.keep_apart.then_some(apart::run as Step);
+            changed |= finish(job, std::iter::once(tails::run_past_counters as Step).chain(apart))?;
         }
     }
     Ok(changed)
