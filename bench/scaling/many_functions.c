@@ -12,10 +12,6 @@
 #define CALL_TEN(id) TEN_MORE(CALL, id)
 #define CALL_HUNDRED(id) TEN(CALL_TEN, id)
 
-/* A macro cannot expand within itself, so the innermost level needs its own copy of TEN. */
-#define TEN_MORE(f, n)                                                                             \
-  f(n##0) f(n##1) f(n##2) f(n##3) f(n##4) f(n##5) f(n##6) f(n##7) f(n##8) f(n##9)
-
 SCALED(DEFINE_HUNDRED, 1)
 
 uint32_t run_many_functions(const uint32_t *input, int n) {

@@ -14,6 +14,10 @@
 #define SCALED(f, n) f(n##0)
 #endif
 
+/* A macro cannot expand within itself, so an inner level needs its own copy of TEN. */
+#define TEN_MORE(f, n)                                                                             \
+  f(n##0) f(n##1) f(n##2) f(n##3) f(n##4) f(n##5) f(n##6) f(n##7) f(n##8) f(n##9)
+
 /* A store to this keeps a diamond from becoming a select. */
 static volatile uint32_t sink;
 

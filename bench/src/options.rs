@@ -113,7 +113,15 @@ impl Options {
         if !self.columns.is_empty() {
             self.columns.iter().map(String::as_str).collect()
         } else if only(Suite::Scaling) {
-            vec!["O2", "pgo", "path-counters", "pathqual-pgo", "split"]
+            vec![
+                "O2",
+                "pgo",
+                "edge-counters",
+                "path-counters",
+                "path-counters-pgo",
+                "pathqual-pgo",
+                "split",
+            ]
         } else if only(Suite::Kernels) {
             vec!["O2", "pgo", "control", "best-clang", "by-hand", "pathqual-pgo", "split"]
         } else {

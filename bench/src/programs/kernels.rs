@@ -27,6 +27,8 @@ const fn with_hand_copy(kernel: Program) -> Program {
     Program { has_hand_copy: true, ..kernel }
 }
 
+const FAR_DIVISOR: &[&str] = &["kernels/far_base.c", "kernels/far_divisor.c"];
+
 pub const PROGRAMS: &[Program] = &[
     with_hand_copy(kernel("hot-divisor", &["kernels/hot_divisor.c"], "digits", "2 800")),
     with_hand_copy(kernel("rare-grow", &["kernels/rare_grow.c"], "fill", "2 800")),
@@ -40,4 +42,9 @@ pub const PROGRAMS: &[Program] = &[
     kernel("binary-search", &["kernels/binary_search.c"], "lower_bound", "2 400"),
     kernel("bitwise-crc", &["kernels/bitwise_crc.c"], "crc32", "2 800"),
     kernel("merge-runs", &["kernels/merge_runs.c"], "merge", "2 800"),
+    with_hand_copy(kernel("hot-width", &["kernels/hot_width.c"], "filter", "2 800")),
+    with_hand_copy(kernel("coin-flip", &["kernels/coin_flip.c"], "search", "2 800")),
+    with_hand_copy(kernel("predictable-chain", &["kernels/predictable_chain.c"], "mix", "2 800")),
+    with_hand_copy(kernel("sticky-goto", &["kernels/sticky_goto.c"], "scan", "2 800")),
+    with_hand_copy(kernel("far-divisor", FAR_DIVISOR, "digits", "2 800")),
 ];

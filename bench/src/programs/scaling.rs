@@ -10,6 +10,9 @@ const FUNCTION_SIZE: &[&str] = &["scaling/function_size.c"];
 const PATH_COUNT: &[&str] = &["scaling/path_count.c"];
 const PROFILE_SIZE: &[&str] = &["scaling/many_functions.c", "scaling/profile_size.c"];
 const DIAMONDS: &[&str] = &["scaling/diamonds.c"];
+const HANDLERS: &[&str] = &["scaling/interpreter.c"];
+const SWITCH_SIZE: &[&str] = &["scaling/switch_size.c"];
+const LOOP_DEPTH: &[&str] = &["scaling/loop_depth.c"];
 
 const fn scaled(
     name: &'static str,
@@ -40,4 +43,10 @@ pub const PROGRAMS: &[Program] = &[
     scaled("profile-size-10x", PROFILE_SIZE, TENFOLD),
     scaled("diamonds-1x", DIAMONDS, USUAL),
     scaled("diamonds-10x", DIAMONDS, TENFOLD),
+    scaled("handlers-1x", HANDLERS, USUAL),
+    scaled("handlers-10x", HANDLERS, TENFOLD),
+    scaled("switch-size-1x", SWITCH_SIZE, USUAL),
+    scaled("switch-size-10x", SWITCH_SIZE, TENFOLD),
+    scaled("loop-depth-1x", LOOP_DEPTH, USUAL),
+    scaled("loop-depth-10x", LOOP_DEPTH, TENFOLD),
 ];
