@@ -11,10 +11,7 @@
 //! successor has many cases, none of them likely.
 
 use super::Allowance;
-use crate::optimize::cycles;
-
-/// With fewer successors a switch is a few comparisons, and no jump table.
-pub const MIN_SUCCESSORS: usize = 4;
+use crate::optimize::{MIN_SUCCESSORS, cycles};
 
 /// A test that succeeds this often saves as much as it costs those that go on to the table.
 const WORTHWHILE: f64 = 1.0 / 3.0;

@@ -4,7 +4,7 @@
 //! A mistake in it can cost speed, never correctness. Only [`Segment::copying`] and
 //! [`Segment::pins_successors`] must be right.
 
-use super::facts::Range;
+use super::range::Range;
 use crate::graph::{Edge, FlowGraph, Vertex};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;

@@ -1,11 +1,13 @@
 //! What a product graph is worth: its facts, counts, wins and size.
 
 use super::body::Body;
+use super::dispatch::telling_cases;
 use super::facts::{Analysis, Fact, Win};
 use super::frequency::{Counts, Executed, Predictability};
+use super::price::Price;
 use super::product::Product;
+use super::request::Request;
 use super::solver::{Problem, Solution, solve};
-use super::{Price, Request, stages};
 use crate::graph::{Edge, Loops, Vertex};
 use crate::options::OptimizeOptions;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
@@ -48,7 +50,7 @@ impl<'a> Context<'a> {
         let Request { body, oracle, executed, options, .. } = *request;
         let mut analysis = Analysis::new(body, oracle);
         analysis.greedy = options.force;
-        analysis.telling_cases = stages::telling_cases(request, &analysis.liveness);
+        analysis.telling_cases = telling_cases(request, &analysis.liveness);
         let price = if options.force { Price::default() } else { request.price };
         let loops = Loops::new(&body.graph);
         Self { request, body, executed, options, analysis, predictability, loops, price }

@@ -7,18 +7,32 @@
 //!
 //! `stages/` runs this once for each paper. Each stage builds on the product of the one before,
 //! out of one growth budget, and the profile is translated afresh onto every product.
+//!
+//! A file imports only from its own line and those above it:
+//!
+//! ```text
+//! range, cycles, covering, body      a function
+//! product, solver, frequency/        a graph of copies, and its counts
+//! facts/, price, request, dispatch   what can be won, and what it may cost
+//! evaluate, reduce, sharing, notes   what a product is worth
+//! automata/, stages/, check          which products are tried
+//! ```
 
 mod automata;
 pub mod body;
 mod check;
+mod covering;
 pub mod cycles;
+mod dispatch;
 mod evaluate;
 mod facts;
 mod frequency;
 mod notes;
 mod price;
 mod product;
+mod range;
 mod reduce;
+mod request;
 mod sharing;
 mod solver;
 mod stages;
@@ -26,59 +40,19 @@ mod stages;
 mod tests;
 
 pub use check::{PlanError, check};
-pub use facts::Range;
+pub use dispatch::MIN_SUCCESSORS;
 pub use frequency::{Counts, Executed};
 pub use notes::{Note, Verdict, counted};
 pub use price::{Price, Summary};
 pub use product::{Automaton, Product};
+pub use range::Range;
+pub use request::Request;
 pub use sharing::SharedSwitch;
 
 use crate::graph::Vertex;
-use crate::options::{OptimizeOptions, Pass};
-use body::{Body, Oracle};
+use body::Body;
 use evaluate::Context;
 use frequency::Predictability;
-
-/// Without `growth=`, a function may double, or grow by [`SMALL_GROWTH`] if that is more. The
-/// price of an instruction is what usually stops copying; this only bounds the compile time.
-const DEFAULT_GROWTH: f64 = 100.0;
-const SMALL_GROWTH: f64 = 300.0;
-/// The same with `force`, where nothing else stops it.
-const FORCED_GROWTH: f64 = 5000.0;
-
-/// A function and what is asked for it.
-pub struct Request<'a> {
-    pub body: &'a Body,
-    pub oracle: &'a dyn Oracle,
-    pub executed: &'a Executed,
-    pub options: &'a OptimizeOptions,
-    /// `pp-qualify`, `pp-split` or both.
-    pub passes: &'a [Pass],
-    /// In the units of `executed`'s counts.
-    pub price: Price,
-    /// Why nothing in the function may be copied, if there is a reason.
-    pub refusal: Option<&'static str>,
-}
-
-impl Request<'_> {
-    /// How many instructions all stages together may add.
-    fn budget(&self) -> f64 {
-        let of_size = |percent: f64| f64::from(self.body.size()) * percent / 100.0;
-        match self.options.growth {
-            Some(percent) => of_size(percent.into()),
-            None if self.options.force => of_size(DEFAULT_GROWTH).max(FORCED_GROWTH),
-            None => of_size(DEFAULT_GROWTH).max(SMALL_GROWTH),
-        }
-    }
-
-    /// What `added` instructions leave of the budget, if later steps have anything to look for.
-    fn room(&self, added: f64) -> Option<f64> {
-        let spent = self.executed.instructions(self.body) * cycles::INSTRUCTION;
-        let is_hot = self.options.force || spent >= self.price.least_gain(self.body.size());
-        let may_change = self.refusal.is_none() && self.options.growth != Some(0);
-        (is_hot && may_change).then(|| self.budget() - added)
-    }
-}
 
 /// What to do with a function.
 pub struct Plan {
@@ -91,6 +65,7 @@ pub struct Plan {
     pub facts: Vec<(Vertex, String)>,
     /// The original forks that no predictor can foresee.
     pub coin_flips: Vec<Vertex>,
+    /// Whether some paths have got a loop of their own, which LLVM's loop passes should then see.
     pub specializes_loops: bool,
     /// How many more instructions the function may get, unless it is cold or may not be changed.
     pub room: Option<f64>,

@@ -1,9 +1,9 @@
 //! Puts decisions into words, for remarks and reports.
 
 use super::body::Oracle;
+use super::covering::covering;
 use super::evaluate::{Context, Evaluated};
 use super::facts::WinKind;
-use super::reduce::covering;
 use crate::graph::{FlowGraph, Vertex};
 use crate::options::Pass;
 use indexmap::IndexMap;

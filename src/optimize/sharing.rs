@@ -10,20 +10,13 @@
 //! Full copies would make every case of an interpreter a join, with a phi for each of its live
 //! values. What that does to register allocation costs more than the copies win.
 
-use super::body::{Body, Fork};
+use super::body::Body;
+use super::dispatch::{LIKELY, is_wide};
 use super::evaluate::Evaluated;
 use crate::graph::Vertex;
 use indexmap::IndexMap;
 
-/// A switch with more successors than this is wide. Up to here, full copies cost few phis, and give
-/// each indirect jump a prediction of its own.
-const WIDE: usize = 24;
-
-/// A test for one successor pays if it succeeds this often. LLVM's code generator puts one before a
-/// jump table by the same measure.
-pub const LIKELY: f64 = 0.66;
-
-/// What two such tests leave is at most a ninth of the executions, too little for a third.
+/// What two tests for [`LIKELY`] successors leave is at most a ninth of the executions, too little for a third.
 const MAX_TESTS: usize = 2;
 
 /// The successor position of a switch's default.
@@ -37,12 +30,6 @@ pub struct SharedSwitch {
     pub successors: Vec<(Vertex, f64)>,
     /// The copies that share it, each with the positions that it still tests for itself.
     pub users: Vec<(Vertex, Vec<usize>)>,
-}
-
-/// Whether copies of `vertex` share their switch.
-pub fn is_wide(body: &Body, vertex: Vertex) -> bool {
-    matches!(body.segments[vertex].fork, Fork::Switch { .. })
-        && body.graph.outgoing(vertex).len() > WIDE
 }
 
 /// The successors of `copy` that each take a good share of what the likelier ones leave.

@@ -11,10 +11,10 @@
 //! the empty state; a recording edge fails to `q•` (theorem 2).
 
 use crate::graph::{Edge, Vertex, set_of};
+use crate::optimize::covering::covering;
 use crate::optimize::evaluate::Context;
 use crate::optimize::frequency::PathId;
 use crate::optimize::product::{Automaton, Product};
-use crate::optimize::reduce::covering;
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 

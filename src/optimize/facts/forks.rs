@@ -1,7 +1,8 @@
 //! Which way the facts send a fork, and what taking one way implies.
 
-use super::{Analysis, EDGE_TAKEN, Fact, Knowledge, Range, Sources};
+use super::{Analysis, EDGE_TAKEN, Fact, Knowledge, Sources};
 use crate::optimize::body::{Fork, Kind, Value};
+use crate::optimize::range::Range;
 use smallvec::SmallVec;
 
 /// A default edge rules out every case, which is worth recording only for a few.

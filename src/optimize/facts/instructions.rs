@@ -1,8 +1,9 @@
 //! What an instruction does to the facts, and what the facts win at it.
 
-use super::{Analysis, Fact, Knowledge, Range, Sources, Win, WinKind};
+use super::{Analysis, Fact, Knowledge, Sources, Win, WinKind};
 use crate::optimize::body::{Cell, Instruction, Kind, Value};
 use crate::optimize::cycles;
+use crate::optimize::range::Range;
 
 impl Analysis<'_> {
     /// The operands of an expression as facts name them, if it has few enough.

@@ -4,8 +4,9 @@
 //! looked up. When a loop defines a value anew, what was known of the old one passes to a copy if
 //! there is one. That is how facts cross a back edge.
 
-use super::{Fact, MAX_FACTS, Range, Sources};
+use super::{Fact, MAX_FACTS, Sources};
 use crate::optimize::body::{Cell, Value};
+use crate::optimize::range::Range;
 use smallvec::SmallVec;
 
 /// Copies are resolved as they are made, so longer chains do not arise.

@@ -9,15 +9,14 @@ mod forks;
 mod instructions;
 mod knowledge;
 mod liveness;
-mod range;
 mod transfer;
 
 pub use knowledge::Knowledge;
 pub use liveness::Liveness;
-pub use range::Range;
 pub use transfer::Analysis;
 
 use super::body::{Cell, Value};
+use super::range::Range;
 use crate::graph::Edge;
 
 /// The most facts kept at a vertex; the oldest go first. An old fact is far from its use, and

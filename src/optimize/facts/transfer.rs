@@ -1,10 +1,11 @@
 //! The data-flow problem: how facts pass through a vertex and along an edge.
 
 use super::liveness::Liveness;
-use super::{EDGE_TAKEN, Fact, Knowledge, Range, Sources, Win, WinKind};
+use super::{EDGE_TAKEN, Fact, Knowledge, Sources, Win, WinKind};
 use crate::graph::{Edge, Vertex};
 use crate::optimize::body::{Body, Fork, Kind, Oracle, Value};
 use crate::optimize::cycles;
+use crate::optimize::range::Range;
 use crate::optimize::solver::Problem;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -4,7 +4,7 @@
 //! to keep it. The trie spreads one such stretch over many of its vertices; equal stretches are
 //! gathered into one candidate here.
 
-use super::Stage;
+use super::stage::Stage;
 use crate::graph::{FlowGraph, Vertex};
 use crate::optimize::cycles;
 use crate::optimize::evaluate::HotPathGraph;

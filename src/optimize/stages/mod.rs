@@ -1,62 +1,27 @@
 //! The stages, and the order in which `pp-split` and `pp-qualify` run them.
 
 mod candidates;
-mod dispatch;
 mod narrow;
 mod qualify;
 mod regions;
 mod specialize;
+mod stage;
 mod uncontrolled;
 
-pub use dispatch::telling_cases;
-
 use super::body::Copying;
-use super::evaluate::{Context, Evaluated, HotPathGraph};
-use super::product::Automaton;
-use super::{Note, Request, cycles};
-use crate::graph::{FlowGraph, Vertex};
+use super::cycles;
+use super::evaluate::{Context, Evaluated};
+use super::notes::Note;
+use super::request::Request;
+use crate::graph::FlowGraph;
 use crate::options::Pass;
-use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
+use stage::Stage;
 
 /// Few plans save more than this share of a function's time, or do it with fewer than
 /// [`SMALLEST_COPY`] instructions, so a function that could not pay for that is not analysed.
 const LIKELY_GAIN: f64 = 0.1;
 const SMALLEST_COPY: f64 = 10.0;
-
-/// What a stage builds on.
-pub struct Stage<'a> {
-    pub context: &'a Context<'a>,
-    /// The pass that its notes speak for.
-    pub pass: Pass,
-    pub base: &'a Evaluated,
-    /// How many instructions it may add.
-    pub budget: f64,
-}
-
-impl Stage<'_> {
-    /// Traces the base with `automaton`. Also returns the state of each vertex.
-    fn trace<A: Automaton>(
-        &self,
-        automaton: &mut A,
-    ) -> (HotPathGraph, PrimaryMap<Vertex, A::State>) {
-        let traced = self.base.product.trace(self.context.body, automaton);
-        (self.context.evaluate(self.base, traced.product, traced.base), traced.states)
-    }
-
-    fn over_budget(&self, at: Vertex, what: &str, size: f64) -> Note {
-        let growth = self
-            .context
-            .options
-            .growth
-            .map_or("default".to_owned(), |percent| format!("{percent}%"));
-        let message = format!(
-            "{what} would add {size:.0} instructions, and the growth budget ({growth}) leaves {:.0}",
-            self.budget.max(0.0)
-        );
-        Note::declined(self.pass, "GrowthBudget", at, message)
-    }
-}
 
 type Run = fn(&Stage, &mut Vec<Note>) -> Option<Evaluated>;
 

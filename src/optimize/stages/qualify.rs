@@ -6,16 +6,16 @@
 //!
 //! Step 2 is not in the paper, whose copies begin where the hot path begins. `no-narrow` skips it.
 
-use super::Stage;
 use super::candidates::{Candidate, Candidates};
 use super::narrow;
+use super::stage::Stage;
 use crate::graph::{FlowGraph, Loops, Vertex};
 use crate::optimize::automata::trie::Trie;
 use crate::optimize::automata::versions::Versions;
 use crate::optimize::evaluate::{Evaluated, HotPathGraph};
 use crate::optimize::facts::{Win, WinKind};
+use crate::optimize::notes::{self, Note, Verdict};
 use crate::optimize::reduce::Reduction;
-use crate::optimize::{Note, Verdict, notes};
 use crate::options::Pass;
 
 /// Sizes are estimates until a graph has been traced. One that turns out too large is chosen

@@ -4,12 +4,12 @@
 //! call nothing, which frees them from a rare call's effect on memory; or a region for each path
 //! that tends to follow itself.
 
-use super::Stage;
+use super::stage::Stage;
 use crate::graph::{Loop, Vertex};
 use crate::optimize::automata::repeats::{MAX_REGIONS, Region, Specialization};
 use crate::optimize::body::{Copying, Kind};
+use crate::optimize::covering::covering;
 use crate::optimize::frequency::PathId;
-use crate::optimize::reduce::covering;
 use cranelift_entity::SecondaryMap;
 
 /// A specialized loop must run this many iterations each time it is entered, or entering and

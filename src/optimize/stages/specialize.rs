@@ -1,12 +1,12 @@
 //! Phase 2 of path splitting (Poletto, section 2.2): appraises the proposed regions, and gives each
 //! loop the treatment that wins more.
 
-use super::Stage;
 use super::regions::{MIN_RUN, treatments};
+use super::stage::Stage;
 use crate::graph::Vertex;
 use crate::optimize::automata::repeats::{MAX_REGIONS, Phase, Repeats, Specialization};
 use crate::optimize::evaluate::{Evaluated, HotPathGraph};
-use crate::optimize::{Note, notes};
+use crate::optimize::notes::{self, Note};
 use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
 

@@ -1,12 +1,12 @@
 //! Uncontrolled path splitting (Poletto, section 6.2): every join of the hottest loops goes, as far
 //! as the growth budget reaches.
 
-use super::Stage;
+use super::stage::Stage;
 use crate::graph::Loop;
 use crate::optimize::automata::uncontrolled::Uncontrolled;
+use crate::optimize::covering::covering;
 use crate::optimize::evaluate::Evaluated;
-use crate::optimize::reduce::covering;
-use crate::optimize::{Note, notes};
+use crate::optimize::notes::{self, Note};
 use cranelift_entity::SecondaryMap;
 
 pub fn run(stage: &Stage, notes: &mut Vec<Note>) -> Option<Evaluated> {

@@ -3,17 +3,33 @@
 //! A copy saves the jump back to the shared dispatch, and has its own weights. Where the case says
 //! which comes next, the code generator then tests for that one before it goes to the jump table.
 
-use crate::finish::cases::MIN_SUCCESSORS;
+use super::body::{Body, Fork};
+use super::cycles;
+use super::facts::Liveness;
+use super::frequency::PathId;
+use super::request::Request;
 use crate::graph::{Edge, Vertex};
-use crate::optimize::body::Fork;
-use crate::optimize::facts::Liveness;
-use crate::optimize::frequency::PathId;
-use crate::optimize::sharing::{LIKELY, is_wide};
-use crate::optimize::{Request, cycles};
 use crate::options::Pass;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+
+/// With fewer successors a switch is a few comparisons, and no jump table.
+pub const MIN_SUCCESSORS: usize = 4;
+
+/// A switch with more successors than this is wide. Up to here, full copies cost few phis, and give
+/// each indirect jump a prediction of its own.
+const WIDE: usize = 24;
+
+/// A test for one successor pays if it succeeds this often. LLVM's code generator puts one before a
+/// jump table by the same measure.
+pub const LIKELY: f64 = 0.66;
+
+/// Whether copies of `vertex` share their switch.
+pub fn is_wide(body: &Body, vertex: Vertex) -> bool {
+    matches!(body.segments[vertex].fork, Fork::Switch { .. })
+        && body.graph.outgoing(vertex).len() > WIDE
+}
 
 /// How often each case of a dispatch followed each other case of it.
 fn case_pairs(request: &Request, liveness: &Liveness) -> FxHashMap<(Edge, Edge), f64> {
