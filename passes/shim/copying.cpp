@@ -72,7 +72,8 @@ void repair(Instruction *Original, ArrayRef<Instruction *> Clones, ArrayRef<Use 
   SmallVector<PHINode *> Phis;
   SSAUpdater Updater(&Phis);
   Updater.Initialize(Original->getType(), Original->getName());
-  Definitions Ends{{Home, Original}};
+  Definitions Ends;
+  Ends[Home] = Original;
   Updater.AddAvailableValue(Home, Original);
   for (Instruction *Clone : Clones) {
     Ends[Clone->getParent()] = Clone;

@@ -2,10 +2,8 @@
 #include "shim.h"
 
 #include "llvm/Analysis/AliasAnalysis.h"
-#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/Instructions.h"
-#include "llvm/IR/IntrinsicInst.h"
 
 using namespace llvm;
 
@@ -50,19 +48,6 @@ void pq_operand_text(Value *V, PqReceiver Receive, void *Into) {
 
 void pq_demangled_name(Value *V, PqReceiver Receive, void *Into) {
   Receive(Into, PqText::of(demangle(V->getName())));
-}
-
-Value *pq_written_bytes(Instruction *I, int64_t *Offset, uint64_t *Size) {
-  std::optional<MemoryLocation> Written;
-  if (auto *Store = dyn_cast<StoreInst>(I))
-    Written = MemoryLocation::get(Store);
-  else if (auto *Fill = dyn_cast<MemIntrinsic>(I))
-    Written = MemoryLocation::getForDest(Fill);
-  if (!Written || !Written->Size.isPrecise() || Written->Size.isScalable())
-    return nullptr;
-  *Size = Written->Size.getValue();
-  return GetPointerBaseWithConstantOffset(const_cast<Value *>(Written->Ptr), *Offset,
-                                          I->getDataLayout());
 }
 
 BatchAAResults *pq_clobbers_new(PqHost *Host, Function *F) {

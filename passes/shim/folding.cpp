@@ -8,7 +8,7 @@
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/ConstantRange.h"
 #include "llvm/IR/InlineAsm.h"
-#include "llvm/IR/Instructions.h"
+#include "llvm/IR/IntrinsicInst.h"
 
 using namespace llvm;
 
@@ -67,14 +67,21 @@ bool pq_range(PqHost *Host, Value *V, const PqRange *Operand, PqRange *Range) {
                                                       Number->getValue()));
 }
 
-// The base pointer of a load or store that is neither volatile nor atomic.
+// The base pointer of a load, a store, or the destination of a memory intrinsic.
 Value *pq_accessed_bytes(Instruction *I, int64_t *Offset, uint64_t *Size) {
-  TypeSize Bytes = I->getDataLayout().getTypeStoreSize(getLoadStoreType(I));
-  if (I->isVolatile() || I->isAtomic() || Bytes.isScalable())
+  auto *Fill = dyn_cast<MemIntrinsic>(I);
+  MemoryLocation Place = Fill ? MemoryLocation::getForDest(Fill) : MemoryLocation::get(I);
+  if (!Place.Size.isPrecise() || Place.Size.isScalable())
     return nullptr;
-  *Size = Bytes.getFixedValue();
-  return GetPointerBaseWithConstantOffset(getLoadStorePointerOperand(I), *Offset,
+  *Size = Place.Size.getValue();
+  return GetPointerBaseWithConstantOffset(const_cast<Value *>(Place.Ptr), *Offset,
                                           I->getDataLayout());
+}
+
+// What V is where Condition is Holds, if that makes it a constant.
+Value *pq_implied_truth(PqHost *Host, Value *V, Value *Condition, bool Holds) {
+  std::optional<bool> Truth = isImpliedCondition(Condition, V, Host->M.getDataLayout(), Holds);
+  return Truth ? ConstantInt::getBool(V->getContext(), *Truth) : nullptr;
 }
 
 // Scopes, like values, are made anew in each iteration, so neither may be trusted to be the same.

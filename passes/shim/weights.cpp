@@ -17,6 +17,15 @@ void pq_set_weights(Instruction *Fork, const uint64_t *Weights, size_t Count) {
   setFittedBranchWeights(*Fork, ArrayRef(Weights, Count), /*IsExpected=*/false);
 }
 
+// Fills Weights, which has room for each successor, if the terminator has any.
+bool pq_weights(Instruction *Terminator, uint32_t *Weights) {
+  SmallVector<uint32_t> Found;
+  if (!extractBranchWeights(*Terminator, Found) || Found.size() != Terminator->getNumSuccessors())
+    return false;
+  copy(Found, Weights);
+  return true;
+}
+
 void pq_set_unpredictable(Instruction *Fork) {
   Fork->setMetadata(LLVMContext::MD_unpredictable,
                     MDBuilder(Fork->getContext()).createUnpredictable());

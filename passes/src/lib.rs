@@ -5,6 +5,7 @@
 mod deferred;
 mod finish;
 mod flow;
+mod inputs;
 mod instrument;
 mod llvm;
 mod optimize;

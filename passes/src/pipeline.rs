@@ -1,9 +1,9 @@
 //! Gathers the options and decides which passes run where.
 
+use crate::inputs::{self, Functions, Needed};
 use crate::llvm::{self, Host, Place};
 use anyhow::{Context, Result};
 use pathqual_core::options::{ENVIRONMENT_VARIABLE, Options, Pass};
-use pathqual_core::profile::Profile;
 
 /// Splits `pp-name<parameters>`, if it names one of our passes.
 pub fn parse_name(text: &str) -> Option<(Pass, &str)> {
@@ -51,7 +51,10 @@ pub fn run(host: &Host, place: Place, text: &str, optimizing: bool) -> Result<bo
 fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
     match pass {
         Pass::Instrument => crate::instrument::run(host, &options.instrument),
-        Pass::Qualify | Pass::Split => crate::optimize::run(host, options, pass),
+        Pass::Qualify | Pass::Split => {
+            crate::finish::request(crate::optimize::run(host, options, pass)?);
+            Ok(true)
+        }
         Pass::Finish => crate::finish::run(host, options),
         Pass::Probability => crate::probability::run(host, options),
         Pass::Deferred => crate::deferred::run(host, options),
@@ -67,11 +70,15 @@ fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bo
     if options.instrument.generate.is_some() {
         return crate::instrument::run_in_pipeline(host, &options.instrument);
     }
-    crate::probability::run_in_pipeline(host, options)?;
-    if optimizing {
-        return crate::optimize::run_in_pipeline(host, options);
+    let functions = Functions::of(host);
+    crate::probability::run_in_pipeline(host, &functions, options)?;
+    if optimizing && (options.profile.is_some() || options.optimize.split_paths) {
+        crate::finish::request(crate::optimize::run_in_pipeline(host, functions, options)?);
+        return Ok(true);
     }
     // -O0 has no use for a profile, but a bad one is an error at every level.
-    options.profile.as_deref().map(|path| Profile::load_some(path, &|_| false)).transpose()?;
+    if let Some(path) = &options.profile {
+        inputs::profile(host, path, Needed::Only(Default::default()))?;
+    }
     Ok(false)
 }

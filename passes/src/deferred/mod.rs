@@ -11,6 +11,7 @@ mod pointers;
 mod predict;
 mod writes;
 
+use crate::inputs::{self, Needed};
 use crate::llvm::{Host, Placement, RemarkKind, Scalar, Speculator, Value};
 use anyhow::{Result, ensure};
 use code::Code;
@@ -19,7 +20,6 @@ use markers::Marker;
 use op::{Answer, Builder};
 use pathqual_core::deferred::{Domain, Form, RegionTables, Summaries};
 use pathqual_core::options::{Options, Pass};
-use pathqual_core::profile::Profile;
 use pointers::Escapes;
 
 fn remark(host: &Host, kind: RemarkKind, name: &str, at: Value, message: &str) {
@@ -37,7 +37,11 @@ pub fn run(host: &Host, options: &Options) -> Result<bool> {
         return Ok(true);
     }
     let Some(code) = callers::follow_returns(host, code) else { return Ok(true) };
-    let profile = options.profile.as_deref().map(Profile::load).transpose()?;
+    let profile = options
+        .profile
+        .as_deref()
+        .map(|path| inputs::profile(host, path, Needed::All))
+        .transpose()?;
     let mut builder = Builder {
         host,
         code: &code,

@@ -3,8 +3,12 @@
 //! A processor fetches one line of code a cycle, so a loop of a few cycles that straddles two is
 //! markedly slower. LLVM aligns all loops to 16 bytes, since it cannot afford more for all of them.
 
-use super::{Heat, Job, Left};
+use super::heat::Heat;
+use super::job::{Blocks, Job};
 use anyhow::Result;
+use std::ffi::CStr;
+
+const ALIGN: &CStr = c"llvm.loop.align";
 
 const LINE_BYTES: u32 = 64;
 
@@ -20,14 +24,17 @@ const MIN_TRIPS: f64 = 3.0;
 /// Half of all placements straddle a line, which costs up to a cycle an iteration.
 const SAVED: f64 = 0.25;
 
-pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
+pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
     for (candidate, &length) in &heat.iteration_lengths() {
         let header = heat.header(candidate);
         let fits = job.force || (length <= MAX_LENGTH && heat.trips(candidate) >= MIN_TRIPS);
         if fits && job.buy(heat.of_block(header) * SAVED, PADDING) {
-            job.host.align_loop(header, LINE_BYTES);
+            // A wish in the source comes first.
+            if !job.host.loop_has_option(header, ALIGN) {
+                job.host.set_loop_option(header, ALIGN, LINE_BYTES);
+            }
             job.remark("Aligned", header.terminator(), "a short loop starts on a cache line");
         }
     }
-    Ok(Left::Graph)
+    Ok(Blocks::Kept)
 }

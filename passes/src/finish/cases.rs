@@ -1,25 +1,101 @@
 //! Tests for the likely successors of a switch first. `pathqual_core::finish::cases` chooses them.
+//!
+//! ```text
+//!   head: ...                    head: ...
+//!         switch (n)      =>           if (n in set) goto successor;
+//!                                rest: switch (n)
+//! ```
+//!
+//! It is legal because each test only takes a short cut to where the switch would have gone. The
+//! switch keeps all its cases, and is as undefined on poison as the new branch is.
 
-use super::{Heat, Job, Left};
-use crate::flow::End;
-use crate::llvm::Opcode;
+use super::heat::Heat;
+use super::job::{Blocks, Job};
+use crate::flow;
+use crate::llvm::{Block, Builder, Host, Opcode, Value};
 use anyhow::Result;
-use pathqual_core::finish::cases::choose;
+use pathqual_core::finish::cases::{Set, Test, choose};
 use pathqual_core::optimize::counted;
 
-pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
-    let (flow, mut changed) = (&heat.flow, false);
-    for (vertex, segment) in flow.segments.iter().filter(|(_, s)| s.end == End::Terminator) {
-        let switch = segment.last();
-        if switch.opcode() != Some(Opcode::LLVMSwitch) || !job.is_hot(heat.of(switch)) {
+/// The position of a switch's default among its successors.
+const DEFAULT: usize = 0;
+
+/// Where a branch leads, and how often.
+type Way = (Block, u64);
+
+/// Ends the builder's block with a test for `set`. Returns the second block that a mask needs.
+fn branch_on(
+    builder: &Builder,
+    number: Value,
+    set: Set,
+    [inside, outside]: [Way; 2],
+    next: Block,
+) -> Option<Block> {
+    match set {
+        Set::Range { first, last } if first == last => {
+            builder.branch(builder.equals(number, first), inside, outside);
+            None
+        }
+        Set::Range { first, last } => {
+            let distance = builder.subtract(number, first);
+            builder.branch(builder.at_most(distance, last - first), inside, outside);
+            None
+        }
+        Set::Bits { first, mask } => {
+            let position = builder.widen(builder.subtract(number, first));
+            let within = builder.new_block("cases", next);
+            let has_a_bit = builder.at_most(position, u64::from(u64::BITS - 1));
+            builder.branch(has_a_bit, (within, inside.1 + outside.1), (outside.0, 0));
+            builder.move_to_end(within);
+            builder.branch(builder.has_bit(mask, position), inside, outside);
+            Some(within)
+        }
+    }
+}
+
+/// Puts `test` before `switch`, as a short cut to `successor`.
+fn test_first(host: &Host, switch: Value, test: &Test, successor: Block) {
+    let head = switch.block().expect("the switch is in a block");
+    let rest = switch.split_block();
+    head.terminator().erase();
+    let builder = Builder::before(host, switch);
+    builder.move_to_end(head);
+
+    // Their sum must fit as well.
+    let [hits, misses] = test.counts.map(|count| (count.ceil() as u64).min(u64::MAX / 2));
+    let (hit, miss) = ((successor, hits), (rest, misses));
+    // The default's set is that of the numbers which do not lead to it.
+    let ways = if test.position == DEFAULT { [miss, hit] } else { [hit, miss] };
+    let second = branch_on(&builder, switch.operand(0), test.set, ways, rest);
+
+    let tests = std::iter::once(head).chain(second);
+    for block in tests.filter(|block| block.successors().any(|next| next == successor)) {
+        for phi in successor.phis() {
+            phi.add_incoming(block, phi.incoming_from(rest).expect("the switch leads there"));
+        }
+    }
+    // The weight of a cycle's entry belongs to the block in which the cycle is entered.
+    switch.move_metadata("irr_loop", Some(head.terminator()));
+    if let Some(weights) = rest.weights() {
+        let left =
+            |(weight, next): (u32, Block)| if next == successor { 0 } else { weight.max(1).into() };
+        switch.set_weights(&Vec::from_iter(weights.into_iter().zip(rest.successors()).map(left)));
+    }
+}
+
+pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
+    let (graph, mut changed) = (&heat.graph, false);
+    for (vertex, block) in heat.ends() {
+        let switch = block.terminator();
+        if switch.opcode() != Some(Opcode::LLVMSwitch) || !job.is_hot(heat.of_block(block)) {
             continue;
         }
-        let Some(cases) = segment.cases() else { continue };
-        let counts: Vec<f64> = flow.graph.outgoing(vertex).map(|edge| heat.edges[edge]).collect();
+        let Some(cases) = flow::cases(switch) else { continue };
+        let counts: Vec<f64> = graph.outgoing(vertex).map(|edge| heat.edges[edge]).collect();
         let tests = choose(&cases, &counts, &mut job.allowance);
         for test in &tests {
-            let successor = flow.graph.target(flow.graph.edge_at(vertex, test.position));
-            switch.test_before_switch(test, flow.segments[successor].block);
+            let successor = graph.target(graph.edge_at(vertex, test.position));
+            test_first(job.host, switch, test, heat.block_of[successor]);
         }
         if !tests.is_empty() {
             let what = format!("a switch first tests for {}", counted(tests.len(), "successor"));
@@ -27,5 +103,5 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
             changed = true;
         }
     }
-    Ok(Left::unless(changed))
+    Ok(Blocks::changed_if(changed))
 }

@@ -7,9 +7,13 @@
 //!
 //! SimplifyCFG has made a branch into arithmetic here, and a later branch tests the same again. The
 //! comparison is then part of what each iteration waits for.
+//!
+//! The new value is computed before the branch, so also on the other way out, where it may be wrong
+//! or poison. That is legal because arithmetic cannot trap, and only this edge's phi uses it.
 
-use super::{Heat, Job, Left};
-use crate::llvm::{Block, Host, Opcode, Value};
+use super::heat::Heat;
+use super::job::{Blocks, Job, is_arithmetic};
+use crate::llvm::{Block, Host, Opcode, Use, Value};
 use anyhow::Result;
 use pathqual_core::optimize::cycles;
 
@@ -28,24 +32,28 @@ impl Taken<'_> {
     /// anew, so nothing is computed twice.
     fn value(&self, value: Value, depth: u32) -> Option<Value> {
         let truth = self.host.implied_truth(value, self.branch.operand(0), self.holds);
-        let is_private = value.is_arithmetic() && value.users().nth(1).is_none();
+        let is_private = is_arithmetic(value) && value.users().nth(1).is_none();
         if truth.is_some() || depth == 0 || !is_private || value.block() != self.branch.block() {
             return truth;
         }
         let simpler = |operand: Value| self.value(operand, depth - 1).unwrap_or(operand);
         let operands: Vec<Value> = value.operands().map(simpler).collect();
         value.operands().ne(operands.iter().copied()).then(|| {
-            value
-                .simplify_with(&operands)
-                .unwrap_or_else(|| value.recompute(&operands, self.branch))
+            value.simplify_with(&operands).unwrap_or_else(|| self.recompute(value, &operands))
         })
+    }
+
+    fn recompute(&self, value: Value, operands: &[Value]) -> Value {
+        let user = value.copy_before(self.branch);
+        operands.iter().zip(0..).for_each(|(&operand, index)| Use { user, index }.set(operand));
+        user.drop_location();
+        user
     }
 }
 
 fn simplify_phis(job: &Job, block: Block, next: Block, taken: &Taken) {
-    for phi in next.instructions().take_while(|i| i.opcode() == Some(Opcode::LLVMPHI)) {
-        let old = phi.incoming().find(|edge| edge.0 == block).map(|edge| edge.1);
-        let old = old.filter(|old| old.is_arithmetic());
+    for phi in next.phis() {
+        let old = phi.incoming_from(block).filter(|&old| is_arithmetic(old));
         if let Some(new) = old.and_then(|old| taken.value(old, MAX_DEPTH)) {
             phi.set_incoming(block, new);
             job.remark("EdgeValue", taken.branch, "a value is simpler on one way out of a branch");
@@ -54,7 +62,7 @@ fn simplify_phis(job: &Job, block: Block, next: Block, taken: &Taken) {
 }
 
 /// Leaves the instructions that have lost their use to the code generator, which drops them.
-pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
+pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
     for block in heat.blocks() {
         let (branch, successors) = (block.terminator(), Vec::from_iter(block.successors()));
         let is_fork = branch.opcode() == Some(Opcode::LLVMBr)
@@ -65,5 +73,5 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
             }
         }
     }
-    Ok(Left::Graph)
+    Ok(Blocks::Kept)
 }

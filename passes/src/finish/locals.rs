@@ -5,12 +5,17 @@
 //! ```
 //!
 //! One such call, or a destructor on the way of an exception, keeps the variable in memory on every
-//! path. The callee must be known to keep no pointer to it.
+//! path.
+//!
+//! It is legal if those calls are all that see the address, and none keeps a way to use it. They
+//! share one copy, whose address is as constant as the local's was.
 
-use super::{Heat, Job, Left};
-use crate::llvm::{Host, Opcode, Value};
+use super::heat::Heat;
+use super::job::{Blocks, Job};
+use crate::llvm::{Block, Builder, Host, Opcode, Use, Value};
 use anyhow::Result;
-use indexmap::IndexSet;
+use either::Either::{Left, Right};
+use indexmap::IndexMap;
 use pathqual_core::optimize::{counted, cycles};
 
 /// More than this would not fit the registers, and would only be spilled again.
@@ -20,75 +25,112 @@ const WORD_BYTES: u64 = 8;
 
 const CLEANUP: &str = "sroa<preserve-cfg>,instcombine<no-verify-fixpoint>";
 
-#[derive(Default)]
-struct Uses {
-    /// Those that SROA can make into operations on registers.
+/// The operand of a store that is its address, and that of a `memcpy` or the like that is its length.
+const ADDRESS: u32 = 1;
+const LENGTH: usize = 2;
+
+/// A variable whose address does not escape.
+struct Local {
+    variable: Value,
+    bytes: u64,
+    /// The uses that SROA can make into operations on registers.
     accesses: Vec<Value>,
-    calls: IndexSet<Value>,
+    /// The calls that borrow it, each with those arguments and their offsets into it.
+    calls: IndexMap<Value, Vec<(Use, i64)>>,
 }
 
-/// The uses of `local`, unless one of them lets its address escape or hides the offset.
-fn uses(host: &Host, local: Value) -> Option<Uses> {
-    let (mut uses, mut pointers) = (Uses::default(), vec![local]);
-    while let Some(pointer) = pointers.pop() {
-        for user in pointer.users() {
-            let intrinsic = user.intrinsic().unwrap_or_default();
-            let is_one_of = |names: &[&str]| names.iter().any(|name| intrinsic.starts_with(name));
+impl Local {
+    /// `None` unless `variable` is a small one in the frame, and no use lets its address escape or
+    /// hides the offset.
+    fn read(host: &Host, variable: Value) -> Option<Self> {
+        if variable.opcode() != Some(Opcode::LLVMAlloca) || variable.is_swift_error() {
+            return None;
+        }
+        let bytes = host.variable_size(variable).filter(|&bytes| bytes <= MAX_BYTES)?;
+        let (mut accesses, mut calls) = (Vec::new(), IndexMap::<_, Vec<_>>::new());
+        for (usage, offset) in variable.pointer_uses() {
+            let (user, offset) = (usage.user, offset?);
             match user.opcode()? {
                 _ if user.is_volatile_or_atomic() => return None,
-                Opcode::LLVMLoad => uses.accesses.push(user),
-                Opcode::LLVMStore if user.operand(0) != pointer => uses.accesses.push(user),
-                Opcode::LLVMGetElementPtr if host.element_base(user)?.1.is_some() => {
-                    pointers.push(user);
+                _ if user.is_lifetime_marker() => {}
+                Opcode::LLVMLoad => accesses.push(user),
+                Opcode::LLVMStore if usage.index == ADDRESS => accesses.push(user),
+                _ if user.is_memory_intrinsic() && user.operand(LENGTH).as_integer().is_some() => {
+                    accesses.push(user);
                 }
-                _ if is_one_of(&["llvm.lifetime."]) => {}
-                _ if is_one_of(&["llvm.memcpy.p", "llvm.memmove.p", "llvm.memset.p"]) => {
-                    match user.operand(2).as_integer() {
-                        Some(_) => uses.accesses.push(user),
-                        None => drop(uses.calls.insert(user)),
-                    }
-                }
-                _ if !intrinsic.is_empty() || user.callee()?.is_inline_assembly() => return None,
-                _ if user.only_borrows(pointer) => drop(uses.calls.insert(user)),
+                _ if only_borrows(usage) => calls.entry(user).or_default().push((usage, offset)),
                 _ => return None,
             }
         }
+        calls.values_mut().for_each(|arguments| arguments.sort_by_key(|(usage, _)| usage.index));
+        Some(Self { variable, bytes, accesses, calls })
     }
-    Some(uses)
-}
 
-pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
-    let entry = heat.blocks().take(1).flat_map(|block| block.instructions());
-    let mut chosen = Vec::new();
-    for local in entry.filter(|instruction| instruction.is_ordinary_local()) {
-        let Some(bytes) = job.host.variable_size(local).filter(|&bytes| bytes <= MAX_BYTES) else {
-            continue;
-        };
-        let Some(uses) = uses(job.host, local).filter(|uses| !uses.calls.is_empty()) else {
-            continue;
-        };
-        // A store before each call and a load after it, for each word.
-        let moves = 2.0 * bytes.div_ceil(WORD_BYTES) as f64;
-        let accesses: f64 = uses.accesses.iter().map(|&access| heat.of(access)).sum();
-        let moved: f64 = uses.calls.iter().map(|&call| heat.of(call) * moves).sum();
-        // What is won may be spilled again, and what is lost is certain.
-        let saved = (accesses - 2.0 * moved) * f64::from(cycles::LOAD);
-        if job.buy(saved, moves * uses.calls.len() as f64) {
-            chosen.push((local, Vec::from_iter(uses.calls)));
+    /// Has the calls work on a copy, which is filled before each and read back after.
+    fn lend_copy(&self, host: &Host) {
+        let (variable, copy) = (self.variable, self.variable.copy_before(self.variable));
+        copy.set_name(&format!("{}.lent", variable.name()));
+        copy.move_metadata("DIAssignID", None);
+        for marker in variable.uses().into_iter().filter(|usage| usage.user.is_lifetime_marker()) {
+            Use { user: marker.user.copy_before(marker.user), ..marker }.set(copy);
+        }
+        for (&call, arguments) in &self.calls {
+            let builder = Builder::before(host, call);
+            arguments.iter().for_each(|&(usage, offset)| usage.set(builder.offset(copy, offset)));
+            builder.copy_variable(copy, variable, self.bytes);
+            if !arguments.iter().all(|(usage, _)| usage.is_only_read()) {
+                for place in places_after(call) {
+                    Builder::before(host, place).copy_variable(variable, copy, self.bytes);
+                }
+            }
         }
     }
-    for (local, calls) in &chosen {
-        let (calls_text, first) = (counted(calls.len(), "rare call"), calls[0]);
-        job.remark(
-            "LocalPromoted",
-            first,
-            &format!("a local is in registers but for {calls_text}"),
-        );
-        local.lend_copy(calls);
+}
+
+/// Whether a pointer is given to a call that keeps no way to use it. Assembly and most intrinsics
+/// may mean more by an address than their attributes say.
+fn only_borrows(usage: Use) -> bool {
+    let call = usage.user;
+    usage.is_argument()
+        && !usage.may_be_captured()
+        && (call.is_memory_intrinsic() || call.intrinsic().is_none())
+        && !call.callee().is_some_and(Value::is_inline_assembly)
+}
+
+/// Where code runs once `call` has returned or unwound into this function, and at no other time.
+fn places_after(call: Value) -> impl Iterator<Item = Value> {
+    if call.opcode() != Some(Opcode::LLVMInvoke) {
+        return Left(call.following().into_iter());
+    }
+    let block = call.block().expect("the call is in a block");
+    let own = move |next: Block| match next.predecessors().nth(1) {
+        Some(_) => next.split_predecessor(block),
+        None => next,
+    };
+    Right(block.successors().map(own).map(Block::first_insertion_point))
+}
+
+pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
+    let (host, entry) = (job.host, heat.blocks().take(1).flat_map(Block::instructions));
+    let mut chosen: Vec<Local> = entry.filter_map(|variable| Local::read(host, variable)).collect();
+    chosen.retain(|local| {
+        // A store before each call and a load after it, for each word.
+        let moves = 2.0 * local.bytes.div_ceil(WORD_BYTES) as f64;
+        let accesses: f64 = local.accesses.iter().map(|&access| heat.of(access)).sum();
+        let moved: f64 = local.calls.keys().map(|&call| heat.of(call) * moves).sum();
+        // What is won may be spilled again, and what is lost is certain.
+        let saved = (accesses - 2.0 * moved) * f64::from(cycles::LOAD);
+        !local.calls.is_empty() && job.buy(saved, moves * local.calls.len() as f64)
+    });
+    for local in &chosen {
+        let what =
+            format!("a local is in registers but for {}", counted(local.calls.len(), "rare call"));
+        local.calls.keys().take(1).for_each(|&first| job.remark("LocalPromoted", first, &what));
+        local.lend_copy(host);
     }
     if !chosen.is_empty() {
-        job.host.invalidate(job.function);
-        job.host.run_passes(job.function, CLEANUP)?;
+        host.invalidate(job.function);
+        host.run_passes(job.function, CLEANUP)?;
     }
-    Ok(Left::unless(!chosen.is_empty()))
+    Ok(Blocks::changed_if(!chosen.is_empty()))
 }

@@ -1,22 +1,26 @@
 //! `pp-finish`: shapes hot code for the processor, once LLVM's passes can no longer undo that.
+//!
+//! Each step is one file, which says what it looks for, why the change is legal, and makes it.
 
 mod alignment;
 mod apart;
 mod cases;
 mod edges;
 mod heat;
+mod job;
 mod locals;
 mod recurrences;
 mod sinking;
 mod tails;
 
 use crate::flow::Flow;
-use crate::llvm::{Function, Host, Opcode, RemarkKind, Value};
-use crate::optimize::{self, hazards};
+use crate::llvm::{Function, Host, Opcode};
+use crate::optimize::{Hot, hazards};
 use anyhow::{Result, ensure};
 use heat::Heat;
+use job::{Blocks, Job};
 use pathqual_core::finish::Allowance;
-use pathqual_core::options::{FinishOptions, Options, Pass};
+use pathqual_core::options::{FinishOptions, Options};
 
 /// The attribute in which `pp-qualify` leaves the [`Allowance`] of a hot function.
 const ALLOWANCE: &str = "pathqual-allowance";
@@ -34,50 +38,17 @@ const SANITIZERS: [&str; 6] = [
     "sanitize_type",
 ];
 
-/// One function while it is being finished.
-struct Job<'a> {
-    host: &'a Host,
-    function: Function,
-    allowance: Allowance,
-    /// Whether to do whatever is possible, for testing.
-    force: bool,
-}
+/// A step, with the name that `-opt-bisect-limit` prints and `-opt-disable` takes.
+type Step = (&'static str, fn(&mut Job, &Heat) -> Result<Blocks>);
 
-/// What a step has left of the function that its [`Heat`] describes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Left {
-    /// Its blocks and their terminators, loads, stores and calls.
-    Graph,
-    Nothing,
-}
+const TAILS: &str = "pp-finish-tails";
+const KEEP_APART: Step = ("pp-finish-keep-apart", apart::run);
 
-type Step = fn(&mut Job, &Heat) -> Result<Left>;
-
-impl Left {
-    fn unless(changed: bool) -> Self {
-        if changed { Self::Nothing } else { Self::Graph }
+/// Asks for the `hot` functions to be finished, in this compilation or when it is linked.
+pub fn request(hot: Hot) {
+    for (function, allowance) in hot {
+        function.set_text(ALLOWANCE, &allowance.to_string());
     }
-}
-
-impl Job<'_> {
-    /// Spends `size` instructions, if saving `cycles` pays for them.
-    fn buy(&mut self, cycles: f64, size: f64) -> bool {
-        self.force || self.allowance.buy(cycles, size)
-    }
-
-    fn is_hot(&self, count: f64) -> bool {
-        self.force || self.allowance.pays(count, 1.0)
-    }
-
-    fn remark(&self, name: &str, at: Value, what: &str) {
-        let message = format!("{}: {what}", self.function.value().demangled_name());
-        self.host.remark(Pass::Finish, RemarkKind::Passed, name, at, &message);
-    }
-}
-
-/// Asks for `function` to be finished, in this compilation or when it is linked.
-pub fn request(function: Function, allowance: Allowance) {
-    function.set_text(ALLOWANCE, &allowance.to_string());
 }
 
 /// Asks for an instrumented interpreter to stay threaded. The code generator repeats a computed goto
@@ -96,8 +67,9 @@ pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
             // Nothing says yet which handlers are hot, so all get their own way.
             let allowance = Allowance { price: f64::MIN_POSITIVE, room: f64::INFINITY };
             let job = Job { host, function, allowance, force: false };
-            let apart = options.finish.keep_apart.then_some(apart::run as Step);
-            changed |= finish(job, std::iter::once(tails::run_past_counters as Step).chain(apart))?;
+            let tails: Step = (TAILS, tails::run_past_counters);
+            let apart = options.finish.keep_apart.then_some(KEEP_APART);
+            changed |= finish(job, std::iter::once(tails).chain(apart))?;
         }
     }
     Ok(changed)
@@ -121,14 +93,14 @@ fn run_on(host: &Host, options: &Options, admit: fn(&Function) -> bool) -> Resul
 
 fn steps(wanted: &FinishOptions) -> impl Iterator<Item = Step> {
     let steps: [(bool, Step); 8] = [
-        (wanted.locals, locals::run),
-        (wanted.tails, tails::run),
-        (wanted.edge_values, edges::run),
-        (wanted.sinking, sinking::run),
-        (wanted.alignment, alignment::run),
-        (wanted.keep_apart, apart::run),
-        (wanted.recurrences, recurrences::run),
-        (wanted.case_tests, cases::run),
+        (wanted.locals, ("pp-finish-locals", locals::run)),
+        (wanted.tails, (TAILS, tails::run)),
+        (wanted.edge_values, ("pp-finish-edge-values", edges::run)),
+        (wanted.sinking, ("pp-finish-sinking", sinking::run)),
+        (wanted.alignment, ("pp-finish-alignment", alignment::run)),
+        (wanted.keep_apart, KEEP_APART),
+        (wanted.recurrences, ("pp-finish-recurrences", recurrences::run)),
+        (wanted.case_tests, ("pp-finish-case-tests", cases::run)),
     ];
     steps.into_iter().filter_map(|(is_wanted, step)| is_wanted.then_some(step))
 }
@@ -136,7 +108,7 @@ fn steps(wanted: &FinishOptions) -> impl Iterator<Item = Step> {
 /// Says whether the function may have changed.
 fn finish(mut job: Job, steps: impl IntoIterator<Item = Step>) -> Result<bool> {
     let (host, function) = (job.host, job.function);
-    if !optimize::is_optimized(function) || SANITIZERS.iter().any(|s| function.has_attribute(s)) {
+    if !hazards::is_optimized(function) || SANITIZERS.iter().any(|s| function.has_attribute(s)) {
         return Ok(false);
     }
     let flow = Flow::read(function);
@@ -144,16 +116,17 @@ fn finish(mut job: Job, steps: impl IntoIterator<Item = Step>) -> Result<bool> {
         return Ok(false);
     }
     let mut is_reshaped = false;
-    let mut heat = Some(Heat::new(host, flow));
-    for step in steps {
-        let current = heat.get_or_insert_with(|| Heat::new(host, Flow::read(function)));
-        if step(&mut job, current)? == Left::Nothing {
+    let mut heat = Some(Heat::new(host, &flow));
+    drop(flow);
+    let name = function.name();
+    for (_, step) in steps.into_iter().filter(|step| host.should_run(step.0, &name)) {
+        let current = heat.get_or_insert_with(|| Heat::new(host, &Flow::read(function)));
+        if step(&mut job, current)? == Blocks::Changed {
             host.invalidate(function);
             (heat, is_reshaped) = (None, true);
         }
     }
     host.invalidate(function);
-    let name = function.name();
     ensure!(
         !(is_reshaped || job.force) || function.is_valid(),
         "internal error, please report it: finishing broke {name}"

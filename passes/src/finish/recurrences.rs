@@ -9,10 +9,14 @@
 //! The store of a character may change anything, so the field is loaded again in every iteration,
 //! and each one waits for the store of the last. With the test, only a well-predicted branch waits.
 //! Memory is still read every time, so nothing need be known of aliases.
+//!
+//! It is legal for any load of an integer or a plain pointer that is neither volatile nor atomic:
+//! the guess is used only where it equals what was loaded, so the choice of stores is a matter of speed.
 
-use super::{Heat, Job, Left};
+use super::heat::Heat;
+use super::job::{Blocks, Job, is_arithmetic};
 use crate::flow::is_executed;
-use crate::llvm::{Block, Opcode, Value};
+use crate::llvm::{Block, Builder, Opcode, Value};
 use anyhow::Result;
 use indexmap::IndexSet;
 use pathqual_core::graph::Loop;
@@ -45,21 +49,22 @@ struct Recurrence {
 /// Whether two accesses usually touch the same bytes in every iteration of the loop of `blocks`.
 /// Their base is invariant, or with `depth` loaded from a place that is.
 fn same_place(a: Value, b: Value, blocks: &IndexSet<Block>, depth: u32) -> bool {
-    let (Some(a), Some(b)) = (a.accessed_bytes(), b.accessed_bytes()) else { return false };
-    let is_invariant = a.0.block().is_none_or(|block| !blocks.contains(&block));
-    (a.1, a.2) == (b.1, b.2)
-        && ((a.0 == b.0 && is_invariant) || (depth > 0 && same_place(a.0, b.0, blocks, depth - 1)))
+    let place = |access: Value| access.accessed_bytes().filter(|_| access.is_plain_access());
+    let (Some((a, bytes)), Some((b, others))) = (place(a), place(b)) else { return false };
+    let is_invariant = a.block().is_none_or(|block| !blocks.contains(&block));
+    bytes == others
+        && ((a == b && is_invariant) || (depth > 0 && same_place(a, b, blocks, depth - 1)))
 }
 
 fn depends_on(value: Value, load: Value, depth: u32) -> bool {
-    let passes_on = value.is_arithmetic() || value.opcode() == Some(Opcode::LLVMPHI);
+    let passes_on = is_arithmetic(value) || value.opcode() == Some(Opcode::LLVMPHI);
     value == load
         || (passes_on && depth > 0 && value.operands().any(|v| depends_on(v, load, depth - 1)))
 }
 
 fn find(job: &Job, heat: &Heat, around: Loop) -> Vec<Recurrence> {
-    let inside = heat.flow.segments.iter().filter(|&(v, _)| heat.loops.contains(around, v));
-    let blocks: IndexSet<Block> = inside.map(|(_, segment)| segment.block).collect();
+    let inside = heat.block_of.iter().filter(|&(v, _)| heat.loops.contains(around, v));
+    let blocks: IndexSet<Block> = inside.map(|(_, &block)| block).collect();
     let all: Vec<Value> = blocks.iter().flat_map(|block| block.instructions()).collect();
     let of_kind = |opcode| all.iter().copied().filter(move |i| i.opcode() == Some(opcode));
     let iterations = heat.of_block(heat.header(around));
@@ -72,7 +77,8 @@ fn find(job: &Job, heat: &Heat, around: Loop) -> Vec<Recurrence> {
     }
     let recurrence = |load: Value| {
         let is_scalar = load.ty().is_plain_pointer() || load.ty().integer_width().is_some();
-        (is_scalar && (job.force || heat.of(load) >= USUAL * iterations)).then_some(())?;
+        let is_legal = is_scalar && load.is_plain_access();
+        (is_legal && (job.force || heat.of(load) >= USUAL * iterations)).then_some(())?;
         let is_same = |store: &Value| {
             store.operand(0).ty() == load.ty() && same_place(load, *store, &blocks, 1)
         };
@@ -85,7 +91,38 @@ fn find(job: &Job, heat: &Heat, around: Loop) -> Vec<Recurrence> {
     of_kind(Opcode::LLVMLoad).filter_map(recurrence).collect()
 }
 
-pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
+/// Replaces the load by a guess, which is corrected first if memory holds something else. The guess
+/// is what was last stored, or 0 after one of the terminators `entries`.
+fn predict(job: &Job, found: &Recurrence, entries: &[Value], hits_per_miss: u64) {
+    let (load, before) = (found.load, |at| Builder::before(job.host, at));
+    // A pointer is guessed as an integer, since two equal pointers need not be interchangeable.
+    let integer = job.host.integer_type_for(load.ty());
+    // Both sides of the test are frozen, since a branch on undef is undefined.
+    let bits = |value, at| before(at).freeze(before(at).cast(value, integer));
+
+    let start = job.function.blocks().flat_map(Block::instructions).next().expect("it has a body");
+    let guess = before(start).variable(integer, "guess");
+    for &at in std::iter::once(&start).chain(entries) {
+        before(at).store(guess, integer.constant(0).expect("it is an integer type"));
+    }
+    for &store in &found.stores {
+        before(store).store(guess, bits(store.operand(0), store));
+    }
+
+    let head = load.block().expect("the load is in a block");
+    let actual = bits(load.copy_before(load), load);
+    let missed = before(load).differs(actual, before(load).load(integer, guess));
+    let correction = load.insert_if_then(missed);
+    head.terminator().set_weights(&[1, hits_per_miss]);
+    // Loading again lets the first load become part of the comparison.
+    before(correction).store(guess, bits(load.copy_before(correction), correction));
+
+    load.replace_uses_by(before(load).cast(before(load).load(integer, guess), load.ty()));
+    load.erase();
+    job.function.promote(guess);
+}
+
+pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
     let (mut chosen, mut loads) = (Vec::new(), IndexSet::new());
     // Inner loops come first, and keep their loads.
     for (around, &length) in heat.iteration_lengths().iter().rev() {
@@ -96,17 +133,18 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
         for found in find(job, heat, around) {
             let saved = heat.of(found.load) * f64::from(cycles::FORWARDING);
             if loads.insert(found.load) && job.buy(saved, SIZE) {
-                let source = |edge| heat.flow.segments[heat.flow.graph.source(edge)].block;
+                let source = |edge| heat.block_of[heat.graph.source(edge)];
                 let entries: Vec<Value> =
                     heat.entries(around).map(|edge| source(edge).terminator()).collect();
                 chosen.push((found, entries));
             }
         }
     }
-    for (Recurrence { load, stores, around }, entries) in &chosen {
-        job.remark("ValuePredicted", *load, "a loop does not wait for a value that it has stored");
+    for (found, entries) in &chosen {
+        let what = "a loop does not wait for a value that it has stored";
+        job.remark("ValuePredicted", found.load, what);
         // Even in a short loop, the miss belongs out of line.
-        load.predict(stores, entries, heat.trips(*around).clamp(20.0, 1000.0) as u32);
+        predict(job, found, entries, heat.trips(found.around).clamp(20.0, 1000.0) as u64);
     }
-    Ok(Left::unless(!chosen.is_empty()))
+    Ok(Blocks::changed_if(!chosen.is_empty()))
 }

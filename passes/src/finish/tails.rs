@@ -1,6 +1,10 @@
 //! Copies the ways to a computed goto. `pathqual_core::finish::tails` plans that.
+//!
+//! It is legal as every other copy is: the plan is checked, and applied by the optimizer's own code.
 
-use super::{Heat, Job, Left};
+use super::heat::{Heat, edge_counts};
+use super::job::{Blocks, Job};
+use crate::flow::Flow;
 use crate::llvm::Opcode;
 use crate::optimize::{apply, read};
 use anyhow::{Context, Result};
@@ -16,29 +20,30 @@ const MAX_SIZE: u32 = 24;
 /// The instructions of the longest count, which probes a hash table for a key of two words.
 const COUNT_SIZE: u32 = 24;
 
-pub fn run(job: &mut Job, heat: &Heat) -> Result<Left> {
+pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
     copy(job, heat, MAX_SIZE)
 }
 
-pub fn run_past_counters(job: &mut Job, heat: &Heat) -> Result<Left> {
+pub fn run_past_counters(job: &mut Job, heat: &Heat) -> Result<Blocks> {
     copy(job, heat, MAX_SIZE + COUNT_SIZE)
 }
 
-fn copy(job: &mut Job, heat: &Heat, max_size: u32) -> Result<Left> {
+fn copy(job: &mut Job, heat: &Heat, max_size: u32) -> Result<Blocks> {
     let mut ends = heat.blocks().map(|block| block.terminator());
     let Some(goto) = ends.find(|end| end.opcode() == Some(Opcode::LLVMIndirectBr)) else {
-        return Ok(Left::Graph);
+        return Ok(Blocks::Kept);
     };
-    let body = read::outline(job.host, &heat.flow);
-    let planned = plan(&body, &heat.edges, max_size, &mut job.allowance);
+    let flow = Flow::read(job.function);
+    let body = read::outline(job.host, &flow);
+    let planned = plan(&body, &edge_counts(job.host, &flow), max_size, &mut job.allowance);
     let Some(product) = planned.context("internal error, please report it")? else {
-        return Ok(Left::Graph);
+        return Ok(Blocks::Kept);
     };
     let copied = counted(product.graph.vertex_count() - body.graph.vertex_count(), "block");
     let what = format!("copied {copied}, so that hot handlers have computed gotos of their own");
     job.remark("TailsCopied", goto, &what);
-    apply::copy(&heat.flow, &body, &product, &[], &Default::default());
+    apply::copy(&flow, &body, &product, &[], &Default::default());
     job.host.invalidate(job.function);
     job.host.run_passes(job.function, CLEANUP)?;
-    Ok(Left::Nothing)
+    Ok(Blocks::Changed)
 }

@@ -12,11 +12,13 @@ pub use identity::Unit;
 
 use crate::llvm::{Block, Function, Host, Opcode, Value};
 use cranelift_entity::{EntityRef, PrimaryMap};
+use either::Either::{Left, Right};
 use indexmap::IndexSet;
 use pathqual_core::graph::{Edge, FlowGraph, Vertex};
 use pathqual_core::numbering::{MAX_PATHS, recording_edges};
 use pathqual_core::profile::{Description, SourceLine, VertexInfo};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::iter::repeat_n;
 
 /// How a segment ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,19 +45,6 @@ impl Segment {
     pub fn last(&self) -> Value {
         self.instructions[self.instructions.len() - 1]
     }
-
-    /// The numbers of the switch that ends it, ascending, each with the position of its edge.
-    /// `None` if they have more than 64 bits.
-    pub fn cases(&self) -> Option<Vec<(u64, usize)>> {
-        self.last().operand(0).ty().integer_width().filter(|&width| width <= u64::BITS)?;
-        let targets: IndexSet<Block> = self.last().block()?.successors().collect();
-        let case = |(number, target): (Value, Block)| {
-            Some((number.as_integer()?, targets.get_index_of(&target)?))
-        };
-        let mut cases: Vec<_> = self.last().switch_cases().into_iter().filter_map(case).collect();
-        cases.sort_unstable();
-        Some(cases)
-    }
 }
 
 /// A function's flow graph, tied to its IR. Blocks that the entry does not reach are left out.
@@ -72,6 +61,19 @@ pub fn is_executed(instruction: Value) -> bool {
         ["lifetime.", "assume", "experimental.noalias", "dbg.", "pseudoprobe", "invariant."];
     let is_hint = |name: String| HINTS.iter().any(|hint| name["llvm.".len()..].starts_with(hint));
     instruction.opcode() != Some(Opcode::LLVMPHI) && !instruction.intrinsic().is_some_and(is_hint)
+}
+
+/// The numbers of a switch, ascending, each with the position of its edge. `None` if they have more
+/// than 64 bits.
+pub fn cases(switch: Value) -> Option<Vec<(u64, usize)>> {
+    switch.operand(0).ty().integer_width().filter(|&width| width <= u64::BITS)?;
+    let targets: IndexSet<Block> = switch.block()?.successors().collect();
+    let case = |(number, target): (Value, Block)| {
+        Some((number.as_integer()?, targets.get_index_of(&target)?))
+    };
+    let mut cases: Vec<_> = switch.switch_cases().into_iter().filter_map(case).collect();
+    cases.sort_unstable();
+    Some(cases)
 }
 
 pub fn reachable_blocks(function: Function) -> impl Iterator<Item = Block> {
@@ -115,11 +117,11 @@ impl Flow {
         let graph = FlowGraph::new(segments.iter().map(|(vertex, segment)| {
             let next = Vertex::new(vertex.index() + 1);
             match segment.end {
-                End::Select => vec![next, next],
-                End::ReturnsTwice => vec![next],
+                End::Select => Left(repeat_n(next, 2)),
+                End::ReturnsTwice => Left(repeat_n(next, 1)),
                 End::Terminator => {
                     let distinct: IndexSet<Block> = segment.block.successors().collect();
-                    distinct.iter().map(|block| first_segment[block]).collect()
+                    Right(distinct.into_iter().map(|block| first_segment[&block]))
                 }
             }
         }));

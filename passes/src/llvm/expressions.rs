@@ -9,7 +9,6 @@ use std::borrow::Cow;
 use std::ffi::c_void;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
-use std::ops::Range;
 
 type Receiver = extern "C" fn(&mut String, Text);
 type Printer = unsafe extern "C" fn(LLVMValueRef, Receiver, &mut String);
@@ -19,7 +18,6 @@ unsafe extern "C" {
     fn pq_operation(instruction: LLVMValueRef, out: *mut Operation);
     fn pq_operand_text(value: LLVMValueRef, receive: Receiver, into: &mut String);
     fn pq_demangled_name(value: LLVMValueRef, receive: Receiver, into: &mut String);
-    fn pq_written_bytes(write: LLVMValueRef, offset: &mut i64, size: &mut u64) -> LLVMValueRef;
     fn pq_clobbers_new(host: *mut RawHost, function: LLVMValueRef) -> *mut c_void;
     fn pq_clobbers_delete(aliases: *mut c_void);
     fn pq_clobbers(aliases: *mut c_void, writer: LLVMValueRef, reader: LLVMValueRef) -> bool;
@@ -87,16 +85,6 @@ impl Value {
     pub fn has_result(self) -> bool {
         // SAFETY: types live as long as the context.
         unsafe { LLVMGetTypeKind(self.ty().raw()) != LLVMTypeKind::LLVMVoidTypeKind }
-    }
-
-    /// The bytes that a store, or a `memset` or the like of constant length, surely overwrites: a
-    /// pointer, and offsets from it.
-    pub fn written_bytes(self) -> Option<(Value, Range<i64>)> {
-        assert!(self.is_instruction());
-        let (mut offset, mut size) = (0, 0);
-        // SAFETY: the handle rule; it is an instruction.
-        let base = Value::new(unsafe { pq_written_bytes(self.raw(), &mut offset, &mut size) })?;
-        Some((base, offset..offset.checked_add_unsigned(size)?))
     }
 }
 

@@ -34,6 +34,12 @@ unsafe extern "C" {
         range: &mut RawRange,
     ) -> bool;
     fn pq_accessed_bytes(access: LLVMValueRef, offset: &mut i64, size: &mut u64) -> LLVMValueRef;
+    fn pq_implied_truth(
+        host: *mut RawHost,
+        value: LLVMValueRef,
+        condition: LLVMValueRef,
+        holds: bool,
+    ) -> LLVMValueRef;
     fn pq_may_overwrite_ever(
         host: *mut RawHost,
         writer: LLVMValueRef,
@@ -47,6 +53,16 @@ unsafe extern "C" {
 impl Value {
     fn is_access(self) -> bool {
         matches!(self.opcode(), Some(Opcode::LLVMLoad | Opcode::LLVMStore))
+    }
+
+    /// Whether this is a load or store that is neither volatile nor atomic.
+    pub fn is_plain_access(self) -> bool {
+        self.is_access() && !self.is_volatile_or_atomic()
+    }
+
+    /// Whether this is a `memcpy`, `memmove` or `memset`.
+    pub fn is_memory_intrinsic(self) -> bool {
+        self.is(LLVMIsAMemIntrinsic)
     }
 
     /// Whether this is `undef` or `poison`.
@@ -77,14 +93,14 @@ impl Value {
         RawRange::from(|range| unsafe { pq_tested_range(self.raw(), range) })
     }
 
-    /// The base pointer, offset and size of a load or store that is neither volatile nor atomic.
-    pub fn accessed_bytes(self) -> Option<(Value, i64, u64)> {
+    /// The bytes that a load or store touches, or that a `memset` or the like overwrites, if their
+    /// number is fixed: a pointer, and offsets from it.
+    pub fn accessed_bytes(self) -> Option<(Value, std::ops::Range<i64>)> {
         let (mut offset, mut size) = (0, 0);
-        // SAFETY: the handle rule; it is a load or store.
-        let base = self
-            .is_access()
+        let base = (self.is_access() || self.is_memory_intrinsic())
+            // SAFETY: the handle rule; it is a load, a store or a memory intrinsic.
             .then(|| unsafe { pq_accessed_bytes(self.raw(), &mut offset, &mut size) });
-        Some((Value::new(base?)?, offset, size))
+        Some((Value::new(base?)?, offset..offset.checked_add_unsigned(size)?))
     }
 
     /// The text of the inline assembly that this calls; empty for anything else.
@@ -124,6 +140,14 @@ impl Host {
             operand.map(Range::parts).map(|(first, last, width)| RawRange(first, last, width));
         // SAFETY: the handle rule; the shim accepts any value.
         RawRange::from(|range| unsafe { pq_range(self.raw, value.raw(), operand.as_ref(), range) })
+    }
+
+    /// The constant that the boolean `value` is wherever `condition` is `holds`, if there is one.
+    pub fn implied_truth(&self, value: Value, condition: Value, holds: bool) -> Option<Value> {
+        let are_booleans = [value, condition].iter().all(|v| v.ty().integer_width() == Some(1));
+        // SAFETY: the handle rule; both are booleans.
+        let ask = || unsafe { pq_implied_truth(self.raw, value.raw(), condition.raw(), holds) };
+        Value::new(are_booleans.then(ask)?)
     }
 
     /// Whether `writer` may change what the load or store `access` touched in any iteration.

@@ -4,6 +4,9 @@ use super::{Function, Text, Value};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use pathqual_core::options::Pass;
+use std::any::Any;
+use std::cell::RefCell;
+use std::ffi::c_void;
 use std::mem::ManuallyDrop;
 use std::ptr::null_mut;
 
@@ -13,7 +16,16 @@ pub(super) struct RawHost {
     module: LLVMModuleRef,
 }
 
+/// What one pass leaves for the next that runs on the module.
+pub type Kept = RefCell<Option<Box<dyn Any>>>;
+
 unsafe extern "C" {
+    fn pq_kept(
+        host: *mut RawHost,
+        make: extern "C" fn() -> *mut c_void,
+        free: unsafe extern "C" fn(*mut c_void),
+    ) -> *mut c_void;
+    fn pq_should_run(host: *mut RawHost, step: Text, subject: Text) -> bool;
     fn pq_diagnose(host: *mut RawHost, is_error: bool, at: LLVMValueRef, message: Text);
     fn pq_remarks_enabled(host: *mut RawHost, pass: Text) -> bool;
     fn pq_remark(kind: RemarkKind, pass: Text, name: Text, at: LLVMValueRef, message: Text);
@@ -65,6 +77,26 @@ impl Host {
         unsafe { Text::from_raw(LLVMGetSourceFileName(self.module.as_mut_ptr(), &mut size), size) }
             .decode()
             .into_owned()
+    }
+
+    /// A slot that lasts from one pass to the next. It must hold no handle.
+    pub fn kept(&self) -> &Kept {
+        extern "C" fn make() -> *mut c_void {
+            Box::into_raw(Box::<Kept>::default()).cast()
+        }
+        unsafe extern "C" fn free(slot: *mut c_void) {
+            // SAFETY: the shim passes what `make` gave it, once.
+            drop(unsafe { Box::from_raw(slot.cast::<Kept>()) });
+        }
+        // SAFETY: the slot comes from `make`, and the module's analyses own it beyond this pass.
+        unsafe { &*pq_kept(self.raw, make, free).cast() }
+    }
+
+    /// Whether `-opt-bisect-limit` and `-opt-disable` let `step` run on `subject`. Each question
+    /// takes one number of the bisection.
+    pub fn should_run(&self, step: &str, subject: &str) -> bool {
+        // SAFETY: the host is alive, and both strings outlive the call.
+        unsafe { pq_should_run(self.raw, step.into(), subject.into()) }
     }
 
     /// Fails the compilation. With an instruction `at`, the message carries its source line.

@@ -34,6 +34,11 @@ impl Value {
         (!raw.is_null()).then_some(Self(raw))
     }
 
+    /// For what LLVM has just made or found, and so is not null.
+    pub(super) fn present(raw: LLVMValueRef) -> Self {
+        Self::new(raw).expect("LLVM has given a value")
+    }
+
     pub(super) fn raw(self) -> LLVMValueRef {
         self.0
     }
@@ -126,6 +131,11 @@ impl Value {
         })
     }
 
+    /// What a phi gets from the predecessor `from`.
+    pub fn incoming_from(self, from: Block) -> Option<Value> {
+        self.incoming().find(|edge| edge.0 == from).map(|edge| edge.1)
+    }
+
     /// What a call calls: a function, inline assembly or any pointer.
     pub fn callee(self) -> Option<Value> {
         // SAFETY: the handle rule; it is a call.
@@ -182,6 +192,10 @@ impl Block {
         let first = Value::new(unsafe { LLVMGetFirstInstruction(self.0) });
         // SAFETY: each value is an instruction of this block.
         successors(first, |at| Value::new(unsafe { LLVMGetNextInstruction(at.0) }))
+    }
+
+    pub fn phis(self) -> impl Iterator<Item = Value> {
+        self.instructions().take_while(|i| i.opcode() == Some(Opcode::LLVMPHI))
     }
 
     pub fn terminator(self) -> Value {
@@ -294,6 +308,10 @@ impl Function {
 }
 
 impl Type {
+    pub(super) fn new(raw: LLVMTypeRef) -> Self {
+        Self(raw)
+    }
+
     pub(super) fn raw(self) -> LLVMTypeRef {
         self.0
     }

@@ -6,23 +6,27 @@
 
 #![allow(unsafe_code)]
 
+mod builder;
 mod computed_goto;
 mod copying;
 mod data;
+mod editing;
 mod emitter;
 mod entry;
 mod expressions;
-mod finishing;
 mod folding;
 mod frequency;
 mod host;
 mod inlining;
 mod insertion;
 mod ir;
+mod machine;
 mod speculation;
 mod speculator;
+mod uses;
 mod weights;
 
+pub use builder::Builder;
 pub use copying::{BlockCopy, CopyKind, copy_blocks, drop_scopes};
 pub use data::{Placement, Scalar};
 pub use emitter::{Access, Comparison, Emitter, Variable};
@@ -31,6 +35,7 @@ pub use expressions::Clobbers;
 pub use host::{Host, RemarkKind};
 pub use ir::{Block, Function, Opcode, Type, Value};
 pub use speculator::Speculator;
+pub use uses::Use;
 
 use std::borrow::Cow;
 use std::marker::PhantomData;

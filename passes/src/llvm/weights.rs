@@ -6,6 +6,7 @@ use llvm_sys::prelude::LLVMValueRef;
 
 unsafe extern "C" {
     fn pq_set_weights(fork: LLVMValueRef, weights: *const u64, count: usize);
+    fn pq_weights(terminator: LLVMValueRef, weights: *mut u32) -> bool;
     fn pq_set_unpredictable(fork: LLVMValueRef);
     fn pq_set_header_weight(terminator: LLVMValueRef, weight: u64);
     fn pq_default_option(name: Text, value: Text);
@@ -36,6 +37,13 @@ impl Value {
 }
 
 impl Block {
+    /// The weight of each of [`Block::successors`], if the terminator has weights.
+    pub fn weights(self) -> Option<Vec<u32>> {
+        let mut weights = vec![0; self.successors().count()];
+        // SAFETY: the handle rule; there is room for each successor.
+        unsafe { pq_weights(self.terminator().raw(), weights.as_mut_ptr()) }.then_some(weights)
+    }
+
     /// Says how often the block runs, which LLVM cannot work out for an entry of an irreducible cycle.
     pub fn set_header_weight(self, weight: u64) {
         // SAFETY: the handle rule.

@@ -1,15 +1,19 @@
 //! Where a function's frequencies come from: a path profile, clang's PGO weights, or estimates.
 
-use super::COPIED;
 use crate::flow::{Flow, Unit};
+use crate::inputs::{self, Needed};
 use crate::llvm::Host;
 use anyhow::Result;
 use pathqual_core::graph::Loops;
 use pathqual_core::optimize::{Executed, Price, Summary};
 use pathqual_core::options::{self, Options};
 use pathqual_core::profile::{Lookup, Profile};
-use rustc_hash::FxHashSet;
 use std::ffi::CStr;
+use std::rc::Rc;
+
+/// Marks a function whose graph we have changed. The profile's paths no longer fit it, but the
+/// weights that it was given are right, and a later pass goes by those.
+pub const COPIED: &str = "pathqual-copied";
 
 /// Marks a module whose profile summary is ours.
 const SUMMARIZED: &CStr = c"pathqual.summarized";
@@ -32,7 +36,7 @@ pub struct Guidance<'a> {
     host: &'a Host,
     options: &'a Options,
     unit: &'a Unit,
-    profile: Option<(Profile, Price)>,
+    profile: Option<(Rc<Profile>, Price)>,
     scale: f64,
 }
 
@@ -48,8 +52,11 @@ impl<'a> Guidance<'a> {
         let Some(path) = &options.profile else { return Ok(guidance) };
         // Clang's summary says what is hot in the whole program, which saves reading all of it.
         let totals = host.profile_summary().filter(|_| !host.is_marked(SUMMARIZED));
-        let names: FxHashSet<String> = flows.iter().map(|flow| flow.function.name()).collect();
-        let profile = Profile::load_some(path, &|name| totals.is_none() || names.contains(name))?;
+        let needed = match totals {
+            Some(_) => Needed::Only(flows.iter().map(|flow| flow.function.name()).collect()),
+            None => Needed::All,
+        };
+        let profile = inputs::profile(host, path, needed)?;
         let (mut entries, mut stale) = (Vec::new(), Vec::new());
         for flow in flows.iter().filter(|flow| !flow.function.has_attribute(COPIED)) {
             match profile.lookup(&unit.key(flow), &flow.graph) {

@@ -2,10 +2,14 @@
 
 use super::vectorizable::vectorizable;
 use crate::flow::Flow;
-use crate::llvm::{Host, Opcode, Value};
+use crate::llvm::{Function, Host, Opcode, Value};
 use cranelift_entity::SecondaryMap;
 use pathqual_core::graph::{FlowGraph, Loops, Vertex};
 use pathqual_core::optimize::body::Copying;
+
+pub fn is_optimized(function: Function) -> bool {
+    !function.has_attribute("optnone") && !function.has_attribute("naked")
+}
 
 /// `__builtin_setjmp` lacks the attribute.
 fn returns_twice(call: Value) -> bool {

@@ -1,6 +1,7 @@
 //! `pp-qualify` and `pp-split`: reads each function, has it planned, and applies the plan.
 
 pub mod apply;
+mod cleanup;
 mod guidance;
 pub mod hazards;
 mod inlining;
@@ -10,12 +11,13 @@ mod report;
 mod vectorizable;
 mod weights;
 
-use crate::finish;
+pub use inlining::Hot;
+
 use crate::flow::{Flow, Unit};
-use crate::llvm::{Function, Host, Opcode};
+use crate::inputs::Functions;
+use crate::llvm::{Host, Opcode};
 use anyhow::{Result, ensure};
-use guidance::{Guidance, Guide};
-use inlining::Hot;
+use guidance::{COPIED, Guidance, Guide};
 use oracle::Values;
 use pathqual_core::decisions::{self, Decision};
 use pathqual_core::finish::Allowance;
@@ -27,71 +29,44 @@ use weights::Weights;
 /// Marks a function that an -O pipeline has handled. Under LTO the pipeline meets it again.
 const HANDLED: &str = "pathqual-optimized";
 
-/// Marks a function whose graph we have changed. The profile's paths no longer fit it, but the
-/// weights that it was given are right, and a later pass goes by those.
-const COPIED: &str = "pathqual-copied";
+/// Stands in a bisection for all that a profile does to a module, from its entry counts on.
+const PROFILE_STEP: &str = "pp-profile";
 
-/// Phase 3 of path splitting. Constants and implied values go first, while the edges that imply
-/// them are still there; loads are forwarded before SimplifyCFG can merge the copies again. It
-/// only removes: partial redundancy elimination and jump threading would add live values and copies
-/// that no one has priced.
-const CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,gvn<no-pre;no-load-pre>,sccp,\
-    constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg,constant-divisors-first";
-
-/// What a specialized loop is for. The pipeline's own loop optimizations are behind it by now.
-const LOOP_CLEANUP: &str = "loop-mssa(licm<no-allowspeculation>,loop-rotate,licm<allowspeculation>),\
-    loop(indvars),constant-divisors-first,instcombine<no-verify-fixpoint>,simplifycfg,constant-divisors-first";
-
-/// GVN takes more than linear time, and a large function is mostly code that no copy has touched.
-/// It gets the passes that remove what a dominating block has settled. The -O pipeline runs
-/// InstCombine and LICM again anyway.
-const LARGE: u32 = 2000;
-const LARGE_CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,constant-divisors-first,simplifycfg,constant-divisors-first";
-
-/// Does what the options ask for in an -O pipeline, once for each function.
-pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<bool> {
-    let passes: &[Pass] = match (&options.profile, options.optimize.split_paths) {
-        (Some(_), _) => &[Pass::Split, Pass::Qualify],
-        (None, true) => &[Pass::Split],
-        (None, false) => return Ok(false),
-    };
-    let mut functions = host.functions();
-    functions.retain(|function| !function.has_attribute(HANDLED));
-    functions.iter().for_each(|function| function.mark(HANDLED));
-    let mut hot = run_on(host, options, passes, functions)?;
+/// Runs `pp-split`, and with a profile `pp-qualify`, on the functions that have not had them yet.
+pub fn run_in_pipeline(host: &Host, functions: Functions, options: &Options) -> Result<Hot> {
+    let passes: &[Pass] =
+        if options.profile.is_some() { &[Pass::Split, Pass::Qualify] } else { &[Pass::Split] };
+    let (unit, flows) = functions.take(|function| !function.has_attribute(HANDLED));
+    host.functions().into_iter().for_each(|function| function.mark(HANDLED));
+    let mut hot = run_on(host, options, passes, &unit, flows)?;
     if options.optimize.inline {
         inlining::run(host, &mut hot)?;
     }
-    hot.into_iter().for_each(|(function, allowance)| finish::request(function, allowance));
-    Ok(true)
+    Ok(hot)
 }
 
 /// Runs one of the two passes by name.
-pub fn run(host: &Host, options: &Options, pass: Pass) -> Result<bool> {
+pub fn run(host: &Host, options: &Options, pass: Pass) -> Result<Hot> {
     ensure!(
         pass == Pass::Split || options.profile.is_some(),
         "{} needs a profile; add profile=FILE",
         pass.name()
     );
-    let hot = run_on(host, options, &[pass], host.functions())?;
-    hot.into_iter().for_each(|(function, allowance)| finish::request(function, allowance));
-    Ok(true)
-}
-
-pub fn is_optimized(function: Function) -> bool {
-    !function.has_attribute("optnone") && !function.has_attribute("naked")
+    let (unit, flows) = Functions::of(host).take(|_| true);
+    run_on(host, options, &[pass], &unit, flows)
 }
 
 fn run_on(
     host: &Host,
     options: &Options,
     passes: &[Pass],
-    mut functions: Vec<Function>,
+    unit: &Unit,
+    flows: Vec<Flow>,
 ) -> Result<Hot> {
-    functions.retain(|function| !function.is_available_externally());
-    let unit = Unit::of(host);
-    let flows: Vec<Flow> = functions.into_iter().map(Flow::read).collect();
-    let guidance = Guidance::new(host, options, &unit, &flows)?;
+    if options.profile.is_some() && !host.should_run(PROFILE_STEP, "[module]") {
+        return Ok(Hot::new());
+    }
+    let guidance = Guidance::new(host, options, unit, &flows)?;
     let (mut saved, mut hot) = (Vec::new(), Hot::new());
     for flow in flows {
         let decline = |name, message: &str| {
@@ -103,14 +78,19 @@ fn run_on(
             );
             report::remark(host, &flow, &note);
         };
-        if !is_optimized(flow.function) {
+        if !hazards::is_optimized(flow.function) {
             decline("NotOptimized", "the function is optnone or naked");
             continue;
         }
         match guidance.guide(&flow)? {
             Ok(guide) => {
                 let function = flow.function;
-                let done = optimize_function(host, &unit, &options.optimize, passes, flow, &guide)?;
+                let mut passes = passes.to_vec();
+                passes.retain(|pass| host.should_run(pass.name(), &function.name()));
+                if passes.is_empty() {
+                    continue;
+                }
+                let done = optimize_function(host, unit, &options.optimize, &passes, flow, &guide)?;
                 saved.extend(done.decision);
                 hot.extend(done.allowance.map(|allowance| (function, allowance)));
             }
@@ -190,13 +170,8 @@ fn optimize_function(
         "internal error, please report it: copying broke {}",
         function.name()
     );
-    if options.cleanup && body.size() > LARGE && !plan.specializes_loops {
-        host.run_passes(function, LARGE_CLEANUP)?;
-    } else if options.cleanup {
-        host.run_passes(function, CLEANUP)?;
-        if plan.specializes_loops {
-            host.run_passes(function, LOOP_CLEANUP)?;
-        }
+    if options.cleanup {
+        cleanup::run(host, function, &body, &plan)?;
     }
     Ok(done)
 }

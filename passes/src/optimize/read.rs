@@ -153,12 +153,13 @@ impl Reader<'_> {
     }
 
     fn access(&mut self, instruction: llvm::Value) -> Option<Kind> {
-        let (base, offset, size) = instruction.accessed_bytes()?;
+        let (base, bytes) =
+            instruction.accessed_bytes().filter(|_| instruction.is_plain_access())?;
         let content = if instruction.has_result() { instruction } else { instruction.operand(0) };
         let cell = Cell {
             base: self.values.number_of(base),
-            offset: offset.try_into().ok()?,
-            size: size.try_into().ok()?,
+            offset: bytes.start.try_into().ok()?,
+            size: (bytes.end - bytes.start).try_into().ok()?,
             ty: self.types.insert_full(content.ty()).0.try_into().ok()?,
         };
         let content = self.values.number_of(content);
@@ -215,7 +216,9 @@ impl Reader<'_> {
             }
             Some(Opcode::LLVMSwitch) => {
                 let width = last.operand(0).ty().integer_width();
-                let Some((width, cases)) = width.zip(segment.cases()) else { return Fork::Opaque };
+                let Some((width, cases)) = width.zip(flow::cases(last)) else {
+                    return Fork::Opaque;
+                };
                 Fork::Switch { value: input(), width: width as u8, cases }
             }
             _ => Fork::Opaque,

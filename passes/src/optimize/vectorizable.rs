@@ -12,7 +12,9 @@ fn is_scalar_only(instruction: Value) -> bool {
     match instruction.opcode() {
         Some(LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem) => !instruction.operand(1).is_constant(),
         Some(LLVMCall) => instruction.intrinsic().is_none_or(|name| name.starts_with("llvm.mem")),
-        Some(LLVMLoad | LLVMStore) => instruction.accessed_bytes().is_none(),
+        Some(LLVMLoad | LLVMStore) => {
+            !instruction.is_plain_access() || instruction.accessed_bytes().is_none()
+        }
         Some(LLVMInvoke | LLVMSwitch | LLVMIndirectBr) => true,
         _ => false,
     }
@@ -45,7 +47,7 @@ pub fn vectorizable(host: &Host, flow: &Flow, loops: &Loops) -> SecondaryMap<Loo
     }
     for candidate in loops.iter() {
         let header = flow.segments[loops.header(candidate)].block;
-        let mut phis = header.instructions().take_while(|i| i.opcode() == Some(Opcode::LLVMPHI));
+        let mut phis = header.phis();
         result[candidate] = result[candidate]
             && host.has_trip_count(header)
             && phis.all(|phi| host.is_induction(phi) || is_reduction(phi, &blocks[candidate]));

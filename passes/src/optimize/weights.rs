@@ -3,6 +3,7 @@
 use crate::flow::{End, Flow, Segment};
 use crate::llvm::{Block, Host, Value};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use either::Either::{Left, Right};
 use indexmap::IndexMap;
 use pathqual_core::graph::{Edge, Loops, Vertex, set_of};
 use pathqual_core::optimize::Plan;
@@ -23,19 +24,19 @@ pub struct Weights {
 }
 
 /// For each successor of `block`: its position among the distinct ones, and its share of them.
-fn shares(host: &Host, block: Block) -> Vec<(usize, f64)> {
+fn shares(host: &Host, block: Block) -> impl Iterator<Item = (usize, f64)> + use<> {
     let mut totals: IndexMap<Block, f64> = block.successors().map(|next| (next, 0.0)).collect();
     if totals.len() == block.successors().count() {
-        return (0..totals.len()).map(|position| (position, 1.0)).collect();
+        return Left((0..totals.len()).map(|position| (position, 1.0)));
     }
     // Several cases have one target. What LLVM believed of them decides between them.
     let chances: Vec<_> =
         host.successor_probabilities(block).into_iter().map(|(next, p)| (next, p + 1e-9)).collect();
     chances.iter().for_each(|(next, chance)| totals[next] += chance);
-    let share = |(next, chance): &(Block, f64)| {
-        totals.get_full(next).map(|(position, _, total)| (position, chance / total))
+    let share = move |(next, chance): (Block, f64)| {
+        totals.get_full(&next).map(|(position, _, total)| (position, chance / total))
     };
-    chances.iter().filter_map(share).collect()
+    Right(chances.into_iter().filter_map(share))
 }
 
 /// Each block of the new graph, with its original and how often it takes each distinct successor.
@@ -57,16 +58,13 @@ fn flows(plan: &Plan) -> PrimaryMap<Vertex, (Vertex, Vec<f64>)> {
 /// The weights of a fork that takes its distinct successors this often.
 fn fork_weights(host: &Host, segment: &Segment, taken: &[f64]) -> Vec<u64> {
     let shares = if segment.end == End::Select {
-        vec![(0, 1.0), (1, 1.0)]
+        Left([(0, 1.0), (1, 1.0)].into_iter())
     } else {
-        shares(host, segment.block)
+        Right(shares(host, segment.block))
     };
     let is_whole = taken.iter().all(|count| count.fract() == 0.0);
     let scale = if is_whole { 1.0 } else { (SMALLEST_TOTAL / taken.iter().sum::<f64>()).max(1.0) };
-    shares
-        .into_iter()
-        .map(|(position, share)| (taken[position] * share * scale).round() as u64)
-        .collect()
+    shares.map(|(position, share)| (taken[position] * share * scale).round() as u64).collect()
 }
 
 impl Weights {

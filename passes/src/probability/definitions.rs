@@ -26,7 +26,8 @@ pub fn reaching_definitions(
     let stores: IndexSet<_, _> =
         instructions.filter(|i| i.opcode() == Some(Opcode::LLVMStore)).collect();
     let place = |write: Value| {
-        write.written_bytes().map(|(base, bytes)| (expressions.operand(base), bytes))
+        let (base, bytes) = write.accessed_bytes()?;
+        (write.opcode() != Some(Opcode::LLVMLoad)).then(|| (expressions.operand(base), bytes))
     };
     let mut by_base: FxHashMap<Operand, Vec<(Fact, Range<i64>)>> = FxHashMap::default();
     for (fact, &store) in stores.iter().enumerate() {

@@ -7,7 +7,8 @@ mod expressions;
 mod names;
 mod print;
 
-use crate::flow::{Flow, Unit};
+use crate::flow::Flow;
+use crate::inputs::{self, Functions, Needed};
 use crate::llvm::{Clobbers, Host};
 use anyhow::{Context, Result};
 use expressions::Expressions;
@@ -36,16 +37,18 @@ struct Subject<'a> {
 
 /// Runs the pass by name: prints the probabilities, and gives advice if anyone listens.
 pub fn run(host: &Host, options: &Options) -> Result<bool> {
-    analyze(host, options, true).context(Pass::Probability.name()).map(|()| false)
+    analyze(host, &Functions::of(host), options, true)
+        .context(Pass::Probability.name())
+        .map(|()| false)
 }
 
 /// Does as much as was asked for in an -O pipeline. The IR must be as it was when instrumented.
-pub fn run_in_pipeline(host: &Host, options: &Options) -> Result<()> {
+pub fn run_in_pipeline(host: &Host, functions: &Functions, options: &Options) -> Result<()> {
     let printing = options.probability.print;
     let wanted = printing || (options.profile.is_some() && wants_advice(host, options));
     if wanted && !host.is_marked(ANALYZED) {
         host.mark(ANALYZED);
-        analyze(host, options, printing).context(Pass::Probability.name())?;
+        analyze(host, functions, options, printing).context(Pass::Probability.name())?;
     }
     Ok(())
 }
@@ -54,11 +57,11 @@ fn wants_advice(host: &Host, options: &Options) -> bool {
     options.optimize.decisions.is_some() || host.remarks_enabled(Pass::Probability)
 }
 
-fn analyze(host: &Host, options: &Options, printing: bool) -> Result<()> {
+fn analyze(host: &Host, functions: &Functions, options: &Options, printing: bool) -> Result<()> {
     let path = options.profile.as_deref().context("no profile was given; add profile=FILE")?;
-    let profile = Profile::load(path)?;
-    let unit = Unit::of(host);
-    let (functions, stale) = profiled_functions(host, &unit, &profile)?;
+    let profile = inputs::profile(host, path, Needed::All)?;
+    let unit = functions.unit();
+    let (functions, stale) = profiled_functions(functions, &profile)?;
     if let (true, Some(first)) = (printing, stale.first()) {
         let (path, count) = (path.display(), stale.len());
         let advice = "run the pass on the IR that was instrumented";
@@ -100,20 +103,18 @@ fn analyze(host: &Host, options: &Options, printing: bool) -> Result<()> {
     Ok(())
 }
 
-type Profiled<'a> = Vec<(Flow, Counts<'a>)>;
+type Profiled<'a> = Vec<(&'a Flow, Counts<'a>)>;
 
 /// The functions that ran in training, and the names of those that have changed since.
 fn profiled_functions<'a>(
-    host: &Host,
-    unit: &Unit,
+    functions: &'a Functions,
     profile: &'a Profile,
 ) -> Result<(Profiled<'a>, Vec<String>)> {
     let (mut found, mut stale) = (Vec::new(), Vec::new());
-    for function in host.functions().into_iter().filter(|f| !f.is_available_externally()) {
-        let flow = Flow::read(function);
-        match profile.lookup(&unit.key(&flow), &flow.graph) {
+    for flow in functions.flows() {
+        match profile.lookup(&functions.unit().key(flow), &flow.graph) {
             Lookup::Found(ran) if !ran.paths.is_empty() => found.push((flow, Counts::new(ran)?)),
-            Lookup::Stale => stale.push(function.name()),
+            Lookup::Stale => stale.push(flow.function.name()),
             Lookup::Found(_) | Lookup::Unknown => {}
         }
     }

@@ -1,0 +1,88 @@
+//! What the passes read of a module and its profile. Each is read once, whichever passes run.
+
+use crate::flow::{Flow, Unit};
+use crate::llvm::{Function, Host};
+use anyhow::Result;
+use pathqual_core::profile::Profile;
+use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+/// The functions that get code in this module, as they are now. Passes that only look share it,
+/// and the first that changes IR consumes it.
+pub struct Functions<'a> {
+    host: &'a Host,
+    unit: OnceCell<Unit>,
+    flows: OnceCell<Vec<Flow>>,
+}
+
+impl<'a> Functions<'a> {
+    pub fn of(host: &'a Host) -> Self {
+        Self { host, unit: OnceCell::new(), flows: OnceCell::new() }
+    }
+
+    fn read(host: &Host, admit: impl Fn(Function) -> bool) -> Vec<Flow> {
+        let own = host.functions().into_iter().filter(|f| !f.is_available_externally());
+        own.filter(|&function| admit(function)).map(Flow::read).collect()
+    }
+
+    pub fn unit(&self) -> &Unit {
+        self.unit.get_or_init(|| Unit::of(self.host))
+    }
+
+    pub fn flows(&self) -> &[Flow] {
+        self.flows.get_or_init(|| Self::read(self.host, |_| true))
+    }
+
+    /// The unit, and the graphs of the functions that `admit` takes.
+    pub fn take(self, admit: impl Fn(Function) -> bool) -> (Unit, Vec<Flow>) {
+        let flows = match self.flows.into_inner() {
+            Some(all) => all.into_iter().filter(|flow| admit(flow.function)).collect(),
+            None => Self::read(self.host, admit),
+        };
+        (self.unit.into_inner().unwrap_or_else(|| Unit::of(self.host)), flows)
+    }
+}
+
+/// Which functions of a profile a pass needs.
+pub enum Needed {
+    All,
+    /// By the names of their symbols.
+    Only(FxHashSet<String>),
+}
+
+impl Needed {
+    fn has(&self, name: &str) -> bool {
+        match self {
+            Self::All => true,
+            Self::Only(names) => names.contains(name),
+        }
+    }
+
+    fn covers(&self, other: &Self) -> bool {
+        match other {
+            Self::All => matches!(self, Self::All),
+            Self::Only(names) => names.iter().all(|name| self.has(name)),
+        }
+    }
+}
+
+struct Loaded {
+    path: PathBuf,
+    needed: Needed,
+    profile: Rc<Profile>,
+}
+
+/// The profile at `path` with at least what is `needed`: that of an earlier pass, if it will do.
+pub fn profile(host: &Host, path: &Path, needed: Needed) -> Result<Rc<Profile>> {
+    let mut kept = host.kept().borrow_mut();
+    let earlier = kept.as_ref().and_then(|kept| kept.downcast_ref::<Loaded>());
+    if let Some(loaded) = earlier.filter(|l| l.path == path && l.needed.covers(&needed)) {
+        return Ok(Rc::clone(&loaded.profile));
+    }
+    log::debug!("loading {}", path.display());
+    let profile = Rc::new(Profile::load_some(path, &|name| needed.has(name))?);
+    *kept = Some(Box::new(Loaded { path: path.to_owned(), needed, profile: Rc::clone(&profile) }));
+    Ok(profile)
+}

@@ -1,0 +1,190 @@
+//! Inkwell's builder on our handles, for the integers, pointers and branches of `pp-finish`.
+
+use super::{Block, Host, Type, Value};
+use inkwell::IntPredicate;
+use inkwell::basic_block::BasicBlock;
+use inkwell::builder::BuilderError;
+use inkwell::context::ContextRef;
+use inkwell::types::IntType;
+use inkwell::values::{AsValueRef, InstructionValue, IntValue, PointerValue};
+use llvm_sys::core::*;
+use llvm_sys::target::{LLVMGetModuleDataLayout, LLVMIntPtrTypeInContext};
+
+/// New instructions get the source line of the one that the builder was last put before.
+pub struct Builder {
+    builder: inkwell::builder::Builder<'static>,
+    context: ContextRef<'static>,
+}
+
+fn integer(value: Value) -> IntValue<'static> {
+    assert!(value.ty().integer_width().is_some());
+    // SAFETY: the handle rule; it is an integer.
+    unsafe { IntValue::new(value.raw()) }
+}
+
+fn pointer(value: Value) -> PointerValue<'static> {
+    assert!(value.ty().is_pointer());
+    // SAFETY: the handle rule; it is a pointer.
+    unsafe { PointerValue::new(value.raw()) }
+}
+
+fn integer_type(ty: Type) -> IntType<'static> {
+    assert!(ty.integer_width().is_some());
+    // SAFETY: types live as long as the context; it is an integer type.
+    unsafe { IntType::new(ty.raw()) }
+}
+
+fn block(block: Block) -> BasicBlock<'static> {
+    // SAFETY: the handle rule.
+    unsafe { BasicBlock::new(block.raw()) }.expect("a handle is not null")
+}
+
+fn built(result: Result<impl AsValueRef, BuilderError>) -> Value {
+    Value::present(result.expect("the builder has a position").as_value_ref())
+}
+
+impl Host {
+    /// The integer type that holds a `ty`: itself, or that of addresses for a plain pointer.
+    pub fn integer_type_for(&self, ty: Type) -> Type {
+        if !ty.is_plain_pointer() {
+            return ty;
+        }
+        let module = self.module().as_mut_ptr();
+        // SAFETY: the module is alive, and owns its layout.
+        Type::new(unsafe {
+            LLVMIntPtrTypeInContext(LLVMGetModuleContext(module), LLVMGetModuleDataLayout(module))
+        })
+    }
+}
+
+impl Builder {
+    pub fn before(host: &Host, instruction: Value) -> Self {
+        assert!(instruction.is_instruction());
+        let context = host.module().get_context();
+        let builder = context.create_builder();
+        // SAFETY: the handle rule; it is an instruction.
+        builder.position_before(&unsafe { InstructionValue::new(instruction.raw()) });
+        Self { builder, context }
+    }
+
+    /// Goes on in a block that has no terminator yet.
+    pub fn move_to_end(&self, of: Block) {
+        self.builder.position_at_end(block(of));
+    }
+
+    /// An empty block, laid out before `next`.
+    pub fn new_block(&self, name: &str, next: Block) -> Block {
+        let new = self.context.prepend_basic_block(block(next), name);
+        Block::new(new.as_mut_ptr()).expect("LLVM has made a block")
+    }
+
+    /// Ends the block. Each way is a target with its weight.
+    pub fn branch(&self, condition: Value, yes: (Block, u64), no: (Block, u64)) {
+        let branch =
+            self.builder.build_conditional_branch(integer(condition), block(yes.0), block(no.0));
+        built(branch).set_weights(&[yes.1, no.1]);
+    }
+
+    fn compare(&self, how: IntPredicate, left: Value, right: Value) -> Value {
+        assert_eq!(left.ty(), right.ty());
+        built(self.builder.build_int_compare(how, integer(left), integer(right), ""))
+    }
+
+    pub fn differs(&self, left: Value, right: Value) -> Value {
+        self.compare(IntPredicate::NE, left, right)
+    }
+
+    pub fn equals(&self, value: Value, number: u64) -> Value {
+        self.compare(IntPredicate::EQ, value, like(value, number))
+    }
+
+    /// Compares without sign.
+    pub fn at_most(&self, value: Value, number: u64) -> Value {
+        self.compare(IntPredicate::ULE, value, like(value, number))
+    }
+
+    pub fn subtract(&self, value: Value, number: u64) -> Value {
+        if number == 0 {
+            return value;
+        }
+        built(self.builder.build_int_sub(integer(value), integer(like(value, number)), ""))
+    }
+
+    /// Extends an integer to 64 bits, with zeros.
+    pub fn widen(&self, value: Value) -> Value {
+        built(self.builder.build_int_z_extend(integer(value), self.context.i64_type(), ""))
+    }
+
+    /// Whether `mask` has the bit at `position`. Poison unless that is below the width of its type.
+    pub fn has_bit(&self, mask: u64, position: Value) -> Value {
+        let number = |number| integer(like(position, number));
+        let shifted =
+            built(self.builder.build_right_shift(number(mask), integer(position), false, ""));
+        let bit = built(self.builder.build_and(integer(shifted), number(1), ""));
+        self.differs(bit, like(position, 0))
+    }
+
+    /// A pointer as an integer of type `ty`, or the reverse. A value of that type stays as it is.
+    pub fn cast(&self, value: Value, ty: Type) -> Value {
+        if value.ty() == ty {
+            value
+        } else if ty.is_plain_pointer() {
+            let ty = self.context.ptr_type(Default::default());
+            built(self.builder.build_int_to_ptr(integer(value), ty, ""))
+        } else {
+            built(self.builder.build_ptr_to_int(pointer(value), integer_type(ty), ""))
+        }
+    }
+
+    pub fn freeze(&self, value: Value) -> Value {
+        // SAFETY: the handle rule; the builder has a position.
+        Value::present(unsafe {
+            LLVMBuildFreeze(self.builder.as_mut_ptr(), value.raw(), c"".as_ptr())
+        })
+    }
+
+    /// An `alloca` of an integer type.
+    pub fn variable(&self, ty: Type, name: &str) -> Value {
+        built(self.builder.build_alloca(integer_type(ty), name))
+    }
+
+    pub fn load(&self, ty: Type, address: Value) -> Value {
+        built(self.builder.build_load(integer_type(ty), pointer(address), ""))
+    }
+
+    pub fn store(&self, address: Value, stored: Value) {
+        built(self.builder.build_store(pointer(address), integer(stored)));
+    }
+
+    pub fn offset(&self, base: Value, bytes: i64) -> Value {
+        if bytes == 0 {
+            return base;
+        }
+        let (byte, index) =
+            (self.context.i8_type(), self.context.i64_type().const_int(bytes as u64, true));
+        // SAFETY: one index suits any type.
+        built(unsafe { self.builder.build_gep(byte, pointer(base), &[index], "") })
+    }
+
+    /// Copies `bytes` from one `alloca` to another.
+    pub fn copy_variable(&self, to: Value, from: Value, bytes: u64) {
+        let alignment = |variable: Value| {
+            assert!(variable.is(LLVMIsAAllocaInst));
+            // SAFETY: the handle rule; it is an `alloca`.
+            unsafe { LLVMGetAlignment(variable.raw()) }
+        };
+        let size = self.context.i64_type().const_int(bytes, false);
+        built(self.builder.build_memcpy(
+            pointer(to),
+            alignment(to),
+            pointer(from),
+            alignment(from),
+            size,
+        ));
+    }
+}
+
+/// `number` with the type of the integer `value`.
+fn like(value: Value, number: u64) -> Value {
+    Value::present(integer_type(value.ty()).const_int(number, false).as_value_ref())
+}
