@@ -10,6 +10,11 @@ WALKS = 12
 # A walk that has not found an exit by now is given up, like a call that never returns.
 MAX_STEPS = 400
 
+# The lines that are left out: the real counts, and the frame around the file.
+REPLACED = {"path", "pair", "call", "return", "trace", "run", "dropped", "begin", "end"}
+# Values at which a width or a sign matters.
+EDGE_VALUES = [0, 1, 2, 255, 2**31 - 1, 2**31, 2**32 - 1, 2**32, 2**63, 2**64 - 1]
+
 
 @dataclass
 class Function:
@@ -18,10 +23,13 @@ class Function:
     lines: list[str] = field(default_factory=list)
     successors: dict[str, list[str]] = field(default_factory=dict)
     recording: set[str] = field(default_factory=set)
+    # The words after the count of each `samples` line.
+    samples: list[list[str]] = field(default_factory=list)
 
 
 def read(profile: str) -> list[Function]:
-    functions: list[Function] = []
+    """The first has no graph, and holds the header. A line of an unknown kind is kept."""
+    functions = [Function()]
     for line in profile.splitlines():
         match line.split():
             case ["function", *_]:
@@ -36,9 +44,10 @@ def read(profile: str) -> list[Function]:
                 ]
             case ["recording", *edges]:
                 functions[-1].recording.update(edges)
-            case ["file", *_]:
-                pass
-            case _:
+            case ["samples", _, *words]:
+                functions[-1].samples.append(words)
+                continue
+            case [kind, *_] if kind in REPLACED:
                 continue
         functions[-1].lines.append(line)
     return functions
@@ -87,9 +96,20 @@ def count_lines(function: Function, rng: random.Random) -> Iterator[str]:
         yield f"{kind} {min(count, 2**64 - 1)}: {text}"
 
 
+def sample_lines(function: Function, rng: random.Random) -> Iterator[str]:
+    for words in function.samples:
+        match words:
+            case [vertex, role, index, tally, value] if value.isdigit() and rng.random() < 0.3:
+                other = rng.choice([*EDGE_VALUES, int(value) ^ 1, int(value) ^ 2**32])
+                words = [vertex, role, index, tally, str(other)]
+        count = rng.choice([1, 100, 10**4, 10**6, 2**64 - 1])
+        yield f"samples {count}: {' '.join(words)}"
+
+
 def randomize(profile: str, seed: int) -> str:
     rng = random.Random(seed)
-    lines = ["pathqual profile 1"]
-    for function in read(profile):
-        lines += [*function.lines, *count_lines(function, rng)]
+    header, *functions = read(profile)
+    lines = header.lines
+    for function in functions:
+        lines += [*function.lines, *count_lines(function, rng), *sample_lines(function, rng)]
     return "\n".join(lines) + "\n"

@@ -1,0 +1,172 @@
+"""Seeds that are built as a user would build them: generated interpreters and state machines."""
+
+import re
+import resource
+import shlex
+import shutil
+import subprocess
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from lib.fuzzing.case import Case, ClangError, CommandError, Settings
+from lib.fuzzing.configuration import draw_configuration
+from lib.machines.program import HEADERS, generate
+
+# Only the warnings of passes are left, such as those for a refused plan or a stale profile.
+CHECKS = ["-fverify-intermediate-code", "-Wno-everything", "-Wbackend-plugin", "-Wpass-failed"]
+REMARKS = ["-fsave-optimization-record", "-foptimization-record-passes=^pp-"]
+LINKER = ["-fuse-ld=lld", "-Wl,--threads=1"]
+# Starts in half the time, which counts where there is no LTO.
+QUICK_LINKER = ["-fuse-ld=gold"] if shutil.which("ld.gold") else LINKER
+LINKER_REMARKS = ["-Wl,--opt-remarks-filename,link.yaml", "-Wl,--opt-remarks-passes,^pp-"]
+
+# Seconds of CPU for one run of a program, which takes milliseconds.
+RUN_LIMIT = 5.0
+# Without its cost model, pathqual may take this many times longer than with it.
+FORCED_ALLOWANCE = 4
+
+
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+@cache
+def linker_command(*driver: str) -> list[str]:
+    """What a driver would run to link /dev/null. Asking once saves a process for each link."""
+    said = subprocess.check_output([*driver, "-###", "/dev/null"], stderr=subprocess.STDOUT)
+    return shlex.split(said.decode().splitlines()[-1])
+
+
+class ProgramCase(Case):
+    def __init__(self, settings: Settings, seed: int) -> None:
+        super().__init__(settings, seed)
+        self.configuration = draw_configuration(seed)
+        self.sources = generate(seed, self.configuration.traits)
+        self.clang = "clang++" if self.configuration.cxx else "clang"
+        self.wrapper = str(settings.binaries / f"pathqual-{self.clang}")
+        # What every build but the reference gets.
+        self.flags = [f"-flto={self.configuration.lto}"] if self.configuration.lto else []
+        self.flags += ["-fprofile-use=edges.profdata"] if self.configuration.pgo else []
+        self.expected: dict[tuple[str, ...], str] = {}
+
+    def write_sources(self) -> None:
+        for header in HEADERS:
+            shutil.copy(header, self.folder)
+        for name, text in self.sources.items():
+            (self.folder / name).write_text(text)
+
+    def build(self, name: str, compiler: str, flags: Sequence[str], options: str = "") -> float:
+        """Makes the program `name`, and returns the seconds of CPU that it took."""
+        env = {"PATHQUAL_OPTIONS": options} if options else None
+        remarks = name == "optimized"
+        objects = [f"{name}-{Path(source).stem}.o" for source in self.sources]
+        common = [compiler, *self.configuration.flags, *flags]
+        link = [*common, *LINKER, *objects, "-o", name]
+        if any(flag.startswith("-flto") for flag in flags):
+            link += LINKER_REMARKS if remarks else []
+        else:
+            counting = [flag for flag in flags if flag.startswith("-fprofile-generate")]
+            runtime = [self.settings.runtime] if name == "counted" else []
+            words = linker_command(self.clang, *counting, *QUICK_LINKER, "-o", name)
+            inputs = words.index("/dev/null")
+            link = [*words[:inputs], *objects, *runtime, *words[inputs + 1 :]]
+        start, said = children_seconds(), ""
+        for source, output in zip(self.sources, objects, strict=True):
+            extra = [*CHECKS, *(REMARKS if remarks else [])]
+            said += self.run(*common, *extra, "-c", source, "-o", output, env=env)
+        said += self.run(*link, env=env)
+        for line in said.splitlines():
+            if "warning:" in line and not self.is_expected(line):
+                raise CommandError(f"building {name}: {line}")
+        return children_seconds() - start
+
+    def is_expected(self, warning: str) -> bool:
+        return self.configuration.profile == "stale" and bool(re.search("match|stale", warning))
+
+    def compare(self, name: str) -> None:
+        """Runs a program on both inputs. The first that is run sets what the rest must print."""
+        training, other = self.configuration.training, self.configuration.other_input
+        elsewhere = {"PATHQUAL_PROFILE_FILE": "unused/", "LLVM_PROFILE_FILE": "unused.profraw"}
+        for arguments, env in ((training, None), (other, elsewhere)):
+            printed = self.run(f"./{name}", *arguments, limit=RUN_LIMIT, env=env)
+            if printed != (expected := self.expected.setdefault(arguments, printed)):
+                self.commands[-1] += f" >printed; ./plain {' '.join(arguments)} | diff - printed"
+                raise CommandError(f"./{name} printed {printed!r}, but ./plain {expected!r}")
+
+    def build_reference(self) -> float:
+        """It also trains clang's PGO, which saves a build."""
+        pgo = self.configuration.pgo
+        seconds = self.build("plain", self.clang, ["-fprofile-generate=edges"] if pgo else [])
+        self.compare("plain")
+        if pgo:
+            self.run("llvm-profdata", "merge", "--num-threads=1", "-o", "edges.profdata", "edges")
+        return seconds
+
+    def train(self) -> str:
+        """Returns the flag that optimizes."""
+        profile = self.configuration.profile
+        if profile == "no":
+            return "-fsplit-paths"
+        flags = [*self.flags, "-fprofile-path-generate=real"]
+        flags += ["-DEARLIER"] if profile == "stale" else []
+        self.build("counted", self.wrapper, flags, self.configuration.counting)
+        self.compare("counted")
+        if profile != "random":
+            return "-fprofile-path=real"
+        self.write_random_profile()
+        return "-fprofile-path=random"
+
+    def count_remarks(self) -> None:
+        records = "".join(path.read_text(errors="replace") for path in self.folder.glob("*.yaml*"))
+        remarks = set(re.findall(r"^--- !Passed\nPass: .*\nName: +(\w+)", records, re.MULTILINE))
+        self.tally.update(("remark", remark) for remark in remarks)
+        for name in self.configuration.names():
+            self.tally["tried", name] += 1
+            self.tally["transformed", name] += bool(remarks)
+        self.tally["transformed", ""] += bool(remarks)
+
+    def check_time(self, flags: Sequence[str], options: str, reference: float) -> None:
+        """Builds the optimized program, within its limit."""
+        limit = self.settings.slowdown * (FORCED_ALLOWANCE if self.configuration.forced else 1)
+        self.slowdown = self.build("optimized", self.wrapper, flags, options) / reference
+        if self.slowdown > limit:
+            # The reference had neither LTO nor a profile, and one measurement may be off.
+            reference = self.build("control", self.clang, self.flags)
+            self.slowdown = self.build("optimized", self.wrapper, flags, options) / reference
+        if self.slowdown > limit:
+            raise CommandError(f"compiling took {self.slowdown:.1f} times as long as with clang")
+
+    def blame_clang(self) -> None:
+        """Raises ClangError if clang alone goes wrong with the same LTO and PGO."""
+        commands = len(self.commands)
+        try:
+            self.build("control", self.clang, self.flags)
+            self.compare("control")
+        except CommandError as error:
+            raise ClangError(error) from error
+        del self.commands[commands:]
+
+    def check(self) -> None:
+        self.write_sources()
+        reference = self.build_reference()
+        options = ";".join(filter(None, [self.configuration.optimizing, self.settings.options]))
+        try:
+            self.check_time([*self.flags, self.train()], options, reference)
+            self.count_remarks()
+            self.compare("optimized")
+        except CommandError:
+            self.blame_clang()
+            raise
+
+
+class SanitizedCase(ProgramCase):
+    """Checks the generator instead: no sanitizer objects, and both versions print the same."""
+
+    def check(self) -> None:
+        self.write_sources()
+        self.build_reference()
+        flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DEARLIER"]
+        self.run(self.clang, "-w", *flags, *LINKER, *self.sources, "-o", "sanitized")
+        self.compare("sanitized")
