@@ -9,6 +9,7 @@ import subprocess
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -47,11 +48,12 @@ class ClangError(CommandError):
     """The same goes wrong without pathqual."""
 
 
-def set_limits(seconds: float) -> None:
-    signal.setitimer(signal.ITIMER_PROF, seconds)
-    # The timer does not reach the command's children, such as a linker.
-    resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(seconds) + 1,) * 2)
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+def set_limits(process: int, seconds: float) -> None:
+    """They reach the process's children too, such as a linker."""
+    whole = math.ceil(seconds)
+    with suppress(ProcessLookupError):
+        resource.prlimit(process, resource.RLIMIT_CPU, (whole, whole + 1))
+        resource.prlimit(process, resource.RLIMIT_CORE, (0, 0))
 
 
 class Case(ABC):
@@ -72,7 +74,9 @@ class Case(ABC):
     def run(self, *command: str, limit: float = LIMIT, env: Mapping[str, str] | None = None) -> str:
         variables = [f"{name}={shlex.quote(value)}" for name, value in (env or {}).items()]
         self.commands.append(" ".join([*variables, shlex.join(command)]))
-        result = subprocess.run(
+        # A timer is finer than a limit, but setting one makes a process slower to start.
+        timer = partial(signal.setitimer, signal.ITIMER_PROF, limit) if limit < 1 else None
+        with subprocess.Popen(
             command,
             cwd=self.folder,
             env={**os.environ, **env} if env else None,
@@ -80,14 +84,15 @@ class Case(ABC):
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            check=False,
-            preexec_fn=partial(set_limits, limit),
-        )
-        if result.returncode == -signal.SIGPROF:
+            preexec_fn=timer,  # noqa: PLW1509 (a worker has one thread)
+        ) as process:
+            set_limits(process.pid, limit)
+            output, _ = process.communicate()
+        if -process.returncode in (signal.SIGPROF, signal.SIGXCPU):
             raise EndlessError(f"{command[0]} did not end")
-        if result.returncode:
-            raise CommandError(f"{command[0]} ended with {result.returncode}: {result.stdout}")
-        return result.stdout
+        if process.returncode:
+            raise CommandError(f"{command[0]} ended with {process.returncode}: {output}")
+        return output
 
     def write_random_profile(self) -> None:
         """Makes `random` from `real`."""

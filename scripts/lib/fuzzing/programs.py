@@ -49,6 +49,7 @@ class ProgramCase(Case):
         # What every build but the reference gets.
         self.flags = [f"-flto={self.configuration.lto}"] if self.configuration.lto else []
         self.flags += ["-fprofile-use=edges.profdata"] if self.configuration.pgo else []
+        self.records_remarks = True
         self.expected: dict[tuple[str, ...], str] = {}
 
     def write_sources(self) -> None:
@@ -60,7 +61,7 @@ class ProgramCase(Case):
     def build(self, name: str, compiler: str, flags: Sequence[str], options: str = "") -> float:
         """Makes the program `name`, and returns the seconds of CPU that it took."""
         env = {"PATHQUAL_OPTIONS": options} if options else None
-        remarks = name == "optimized"
+        remarks = name == "optimized" and self.records_remarks
         objects = [f"{name}-{Path(source).stem}.o" for source in self.sources]
         common = [compiler, *self.configuration.flags, *flags]
         link = [*common, *LINKER, *objects, "-o", name]
@@ -127,14 +128,27 @@ class ProgramCase(Case):
             self.tally["transformed", name] += bool(remarks)
         self.tally["transformed", ""] += bool(remarks)
 
+    def optimize(self, flags: Sequence[str], options: str) -> float:
+        commands = len(self.commands)
+        try:
+            return self.build("optimized", self.wrapper, flags, options)
+        except CommandError as error:
+            # While any remarks are saved, LLVM 22's vectorizer crashes on a loop that a computed
+            # goto enters, with or without pathqual.
+            if 'Running pass "loop-vectorize' not in str(error):
+                raise
+        del self.commands[commands:]
+        self.records_remarks = False
+        return self.build("optimized", self.wrapper, flags, options)
+
     def check_time(self, flags: Sequence[str], options: str, reference: float) -> None:
         """Builds the optimized program, within its limit."""
         limit = self.settings.slowdown * (FORCED_ALLOWANCE if self.configuration.forced else 1)
-        self.slowdown = self.build("optimized", self.wrapper, flags, options) / reference
+        self.slowdown = self.optimize(flags, options) / reference
         if self.slowdown > limit:
             # The reference had neither LTO nor a profile, and one measurement may be off.
             reference = self.build("control", self.clang, self.flags)
-            self.slowdown = self.build("optimized", self.wrapper, flags, options) / reference
+            self.slowdown = self.optimize(flags, options) / reference
         if self.slowdown > limit:
             raise CommandError(f"compiling took {self.slowdown:.1f} times as long as with clang")
 

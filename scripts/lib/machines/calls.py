@@ -20,12 +20,15 @@ def unguarded(scope: Scope) -> list[str]:
 
 def direct(scope: Scope) -> str:
     callee = scope.rng.choice(nameable(scope))
-    return f"if ({callee.guard}) {scope.variable()} += {callee.name}{arguments(scope)};"
+    statement = f"{scope.variable()} += {callee.name}{arguments(scope)};"
+    return statement if callee.guard == "1" else f"if ({callee.guard}) {statement}"
 
 
 def chosen(scope: Scope) -> str:
-    usual, other = scope.rng.choices(unguarded(scope), k=2)
-    return f"{scope.variable()} += ({condition(scope)} ? {usual} : {other}){arguments(scope)};"
+    names = unguarded(scope)
+    usual, other = scope.rng.sample(names, 2) if len(names) > 1 else names * 2
+    test = scope.pick("steady", condition(scope))
+    return f"{scope.variable()} += ({test} ? {usual} : {other}){arguments(scope)};"
 
 
 def through_table(scope: Scope) -> str:
@@ -56,5 +59,5 @@ def call(scope: Scope) -> str:
     if not unguarded(scope):
         return ""
     virtuals = 4 if scope.operations else 0
-    kinds = {direct: 4, chosen: 2, through_table: 1, fragile: 1, virtual: virtuals}
+    kinds = {direct: 4, chosen: 4, through_table: 1, fragile: 1, virtual: virtuals}
     return scope.weighted(kinds)(scope)

@@ -54,7 +54,7 @@ class Program:
     def add_callee(self, name: str) -> None:
         file = self.scope.rng.randrange(len(self.files))
         scope = self.scope_in(file)
-        static = not file and scope.chance(0.6)
+        static = not file and scope.chance(0.7)
         kind = scope.pick("", "", "noinline", "noinline", "cold", "always_inline", "weak")
         body = statements(scope, 1) + (edit(scope) if scope.chance(0.3) else "")
         static = static and kind != "weak"
@@ -158,7 +158,7 @@ def generate(seed: int, traits: Traits) -> dict[str, str]:
     program = Program(scope)
     if scope.chance(0.2):
         program.add_inline_callee("everywhere")
-    for i in range(traits.files):
+    for i in range(2):
         program.add_callee(f"callee{i}")
     if traits.files > 1 and scope.chance(0.6):
         program.add_overridden_callee("overridden")
