@@ -4,21 +4,25 @@ use crate::inputs::{self, Functions, Needed};
 use crate::llvm::{self, Host, Place};
 use anyhow::{Context, Result};
 use pathqual_core::options::{ENVIRONMENT_VARIABLE, Options, Pass};
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 
 /// Splits `pp-name<parameters>`, if it names one of our passes.
-pub fn parse_name(text: &str) -> Option<(Pass, &str)> {
-    let (name, parameters) = match text.split_once('<') {
-        Some((name, rest)) => (name, rest.strip_suffix('>')?),
-        None => (text, ""),
-    };
-    Pass::ALL.into_iter().find(|pass| pass.name() == name).map(|pass| (pass, parameters))
+pub fn parse_name(text: &OsStr) -> Option<(Pass, &OsStr)> {
+    Pass::ALL.into_iter().find_map(|pass| {
+        let parameters = match text.as_bytes().strip_prefix(pass.name().as_bytes())? {
+            [b'<', parameters @ .., b'>'] | parameters @ [] => parameters,
+            _ => return None,
+        };
+        Some((pass, OsStr::from_bytes(parameters)))
+    })
 }
 
 /// The options of the environment and the command line.
 fn ambient_options() -> Result<Options> {
     let mut options = Options::default();
     if let Some(list) = std::env::var_os(ENVIRONMENT_VARIABLE) {
-        options.parse(&list.to_string_lossy(), None).context(ENVIRONMENT_VARIABLE)?;
+        options.parse(list, None).context(ENVIRONMENT_VARIABLE)?;
     }
     for (name, value) in llvm::flags() {
         options.set(&name, &value, None).with_context(|| format!("-pp-{name}"))?;
@@ -28,7 +32,7 @@ fn ambient_options() -> Result<Options> {
 
 /// Runs what belongs at `place`, and says whether the module may have changed. `text` is what
 /// `-passes=` said; `optimizing` is false at -O0.
-pub fn run(host: &Host, place: Place, text: &str, optimizing: bool) -> Result<bool> {
+pub fn run(host: &Host, place: Place, text: &OsStr, optimizing: bool) -> Result<bool> {
     // A second call finds the logger in place, which is all that can go wrong.
     let _ = env_logger::Builder::from_env("PATHQUAL_LOG").try_init();
     let mut options = match ambient_options() {

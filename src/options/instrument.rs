@@ -30,7 +30,7 @@ pub(super) const TABLE: &[OptionSpec] = &[
         help: "instrument in an -O pipeline; runs leave their profiles in DIR",
         passes: &[Pass::Instrument],
         set: |options, text| {
-            options.instrument.generate = Some(text.into());
+            options.instrument.generate = Some(text.bytes.into());
             Ok(())
         },
     },

@@ -18,6 +18,8 @@ pub use llvm::*;
 pub use optimize::*;
 pub use probability::*;
 
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::PathBuf;
 
 /// The variable that carries options into hosts that reject a plugin's flags.
@@ -78,7 +80,7 @@ pub struct OptionSpec {
     /// The passes that take it as a parameter.
     pub passes: &'static [Pass],
     /// Stores a value, which is empty if none was given, or says what was expected instead.
-    set: fn(&mut Options, &str) -> Result<(), String>,
+    set: fn(&mut Options, &values::Value) -> Result<(), String>,
 }
 
 const PROFILE: OptionSpec = OptionSpec {
@@ -120,31 +122,59 @@ impl OptionSpec {
     }
 }
 
-impl Options {
-    /// Applies `name=value;name;...`. With a `pass`, only its own parameters are accepted.
-    pub fn parse(&mut self, list: &str, pass: Option<Pass>) -> Result<(), OptionError> {
-        for item in list.split(';').map(str::trim).filter(|item| !item.is_empty()) {
-            let (name, value) = item.split_once('=').unwrap_or((item, ""));
-            self.set(name.trim(), value.trim(), pass)?;
+/// The names and values in `name=value;name;...`. `\;` is a semicolon within a value.
+pub fn items(list: &OsStr) -> Vec<(String, OsString)> {
+    let mut items = vec![Vec::new()];
+    for &byte in list.as_bytes() {
+        let item = items.last_mut().expect("there is always one");
+        if byte != b';' || item.pop_if(|last| *last == b'\\').is_some() {
+            item.push(byte);
+        } else {
+            items.push(Vec::new());
         }
-        Ok(())
+    }
+    let named = items.iter().filter(|item| !item.trim_ascii().is_empty()).map(|item| {
+        let mut halves = item.splitn(2, |&byte| byte == b'=').map(<[u8]>::trim_ascii);
+        let name = String::from_utf8_lossy(halves.next().unwrap_or_default()).into_owned();
+        (name, OsString::from_vec(halves.next().unwrap_or_default().to_vec()))
+    });
+    named.collect()
+}
+
+impl Options {
+    /// Applies a list of [`items`]. With a `pass`, only its own parameters are accepted.
+    pub fn parse(
+        &mut self,
+        list: impl AsRef<OsStr>,
+        pass: Option<Pass>,
+    ) -> Result<(), OptionError> {
+        items(list.as_ref()).iter().try_for_each(|(name, value)| self.set(name, value, pass))
     }
 
     /// Applies one option; `value` is empty if none was given.
-    pub fn set(&mut self, name: &str, value: &str, pass: Option<Pass>) -> Result<(), OptionError> {
+    pub fn set(
+        &mut self,
+        name: &str,
+        value: impl AsRef<OsStr>,
+        pass: Option<Pass>,
+    ) -> Result<(), OptionError> {
+        let value = value.as_ref();
         let valid = table().filter(|spec| pass.is_none_or(|pass| spec.passes.contains(&pass)));
         let negated = name.strip_prefix("no-").filter(|_| value.is_empty());
         let found = valid.clone().find_map(|spec| match negated {
-            Some(switch) if spec.name == switch && spec.value.is_empty() => Some((spec, "off")),
+            Some(switch) if spec.name == switch && spec.value.is_empty() => {
+                Some((spec, "off".as_ref()))
+            }
             _ => (spec.name == name).then_some((spec, value)),
         });
         let Some((spec, value)) = found else {
             let valid = valid.map(OptionSpec::usage).collect::<Vec<_>>().join(", ");
             return Err(OptionError::Unknown { name: name.to_owned(), valid });
         };
-        (spec.set)(self, value).map_err(|expected| OptionError::BadValue {
+        let value = values::Value::new(value);
+        (spec.set)(self, &value).map_err(|expected| OptionError::BadValue {
             name: spec.name,
-            value: value.to_owned(),
+            value: value.to_string(),
             expected,
         })
     }
@@ -165,6 +195,14 @@ mod tests {
             parse(" profile = a b.pathprof ;atomic;;coverage=0.5;no-atomic", None).unwrap();
         assert_eq!(options.profile, Some("a b.pathprof".into()));
         assert_eq!((options.optimize.coverage, options.instrument.atomic), (0.5, false));
+    }
+
+    #[test]
+    fn a_path_is_any_bytes() {
+        let mut options = Options::default();
+        options.parse(OsStr::from_bytes(b"profile=a\\;b=\xff\\c;atomic"), None).unwrap();
+        assert_eq!(options.profile, Some(OsStr::from_bytes(b"a;b=\xff\\c").into()));
+        assert!(options.instrument.atomic);
     }
 
     #[test]

@@ -1,9 +1,31 @@
 //! Parsers of option values. An error says what was expected.
 
+use std::borrow::Cow;
+use std::ffi::OsStr;
 use std::fmt::Display;
-use std::ops::RangeInclusive;
+use std::ops::{Deref, RangeInclusive};
 use std::path::PathBuf;
 use std::str::FromStr;
+
+/// A value as it was given. It reads as text, but a path keeps its bytes.
+pub struct Value<'a> {
+    pub bytes: &'a OsStr,
+    text: Cow<'a, str>,
+}
+
+impl<'a> Value<'a> {
+    pub fn new(bytes: &'a OsStr) -> Self {
+        Self { bytes, text: bytes.to_string_lossy() }
+    }
+}
+
+impl Deref for Value<'_> {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.text
+    }
+}
 
 pub fn switch(text: &str) -> Result<bool, String> {
     match text {
@@ -13,8 +35,8 @@ pub fn switch(text: &str) -> Result<bool, String> {
     }
 }
 
-pub fn path(text: &str) -> Result<PathBuf, String> {
-    if text.is_empty() { Err("a path".to_owned()) } else { Ok(text.into()) }
+pub fn path(text: &Value) -> Result<PathBuf, String> {
+    if text.is_empty() { Err("a path".to_owned()) } else { Ok(text.bytes.into()) }
 }
 
 pub fn number<T: FromStr + PartialOrd + Display>(

@@ -25,7 +25,7 @@ pub enum Cause {
          (from -fprofile-path-generate)"
     )]
     FromLlvm,
-    #[error("not a path profile: a text profile starts with the line 'pathqual profile 1'")]
+    #[error("not a path profile: a text profile starts with a line like 'pathqual profile 1'")]
     NotAProfile,
     #[error("{0}")]
     Binary(#[from] super::binary::BinaryError),

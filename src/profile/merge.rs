@@ -29,7 +29,7 @@ fn add_counts<K: Ord>(sums: &mut BTreeMap<K, u64>, counts: BTreeMap<K, u64>, wei
 /// Builds of one function may differ in sizes and source lines. The greatest in this order is
 /// kept, which prefers a build with debug information and does not depend on which came first.
 fn preference(description: &Description) -> impl Ord {
-    (&description.files, description.vertices.values().as_slice())
+    (&description.files, description.vertices.values().as_slice(), &description.parts)
 }
 
 impl Profile {
@@ -44,7 +44,7 @@ impl Profile {
             }
         }
         for (key, function) in other.functions {
-            let FunctionProfile { description, paths, overlaps, traces } = function;
+            let FunctionProfile { description, paths, overlaps, traces, samples } = function;
             let sum = match self.functions.get_mut(&key) {
                 Some(sum) => {
                     if preference(&description).cmp(&preference(&sum.description)).is_gt() {
@@ -56,6 +56,7 @@ impl Profile {
             };
             add_counts(&mut sum.paths, paths, weight);
             add_counts(&mut sum.overlaps, overlaps, weight);
+            add_counts(&mut sum.samples, samples, weight);
             sum.traces.extend(traces);
             sum.traces.sort();
         }

@@ -8,6 +8,7 @@ mod model;
 #[cfg(test)]
 pub(crate) mod random;
 mod replay;
+mod samples;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -19,4 +20,5 @@ pub use merge::Conflict;
 pub(crate) use merge::add_count;
 pub use model::*;
 pub use replay::{Replayed, replay};
+pub use samples::*;
 pub use walk::Walk;

@@ -1,10 +1,11 @@
 //! A profile in memory. It describes its functions fully, so tools need no IR.
 
-use super::Walk;
+use super::{Samples, Walk};
 use crate::graph::{Edge, FlowGraph, Vertex};
 use crate::numbering::{Numbering, NumberingError};
 use cranelift_entity::PrimaryMap;
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 /// The counts of any number of runs.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -35,7 +36,18 @@ pub struct Description {
     pub recording: Vec<Edge>,
     pub vertices: PrimaryMap<Vertex, VertexInfo>,
     /// The source files that [`SourceLine::file`] indexes.
-    pub files: Vec<String>,
+    pub files: Vec<PathBuf>,
+    pub parts: Parts,
+}
+
+/// Further facts about a function, as named tables. A reader uses those that it knows, and keeps
+/// the others as they are. No table is empty.
+pub type Parts = BTreeMap<String, Vec<Vec<Field>>>;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Field {
+    Number(u64),
+    Text(String),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,6 +74,7 @@ pub struct FunctionProfile {
     pub overlaps: BTreeMap<Overlap, u64>,
     /// One for each run made with `trace`.
     pub traces: Vec<Trace>,
+    pub samples: Samples,
 }
 
 /// How far an overlapping path reaches into the path that follows: through this many forks.
@@ -133,7 +146,7 @@ impl Description {
     /// A description of a bare graph: every vertex has one instruction and no source line.
     pub fn bare(graph: FlowGraph, recording: Vec<Edge>) -> Self {
         let vertices = graph.vertices().map(|_| VertexInfo { size: 1, lines: vec![] }).collect();
-        Self { graph, recording, vertices, files: Vec::new() }
+        Self { graph, recording, vertices, files: Vec::new(), parts: Parts::new() }
     }
 
     pub fn numbering(&self) -> Result<Numbering, NumberingError> {
@@ -144,7 +157,8 @@ impl Description {
 impl FunctionProfile {
     /// A function that never ran.
     pub fn new(description: Description) -> Self {
-        Self { description, paths: BTreeMap::new(), overlaps: BTreeMap::new(), traces: Vec::new() }
+        let (paths, overlaps, traces, samples) = Default::default();
+        Self { description, paths, overlaps, traces, samples }
     }
 
     /// How often the function was called: the count of the paths from its entry.

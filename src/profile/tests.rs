@@ -25,7 +25,20 @@ fn random_profile(program: &Program, rng: &mut Rng) -> Profile {
     let mut profile = Profile { dropped: rng.u64(..3), ..program.profile(&[run], degree) };
     let function = profile.functions.get_mut(&key).unwrap();
     function.traces.push(trace);
-    function.description.files = vec![format!("a \"{}\" # \\ é\n.c", rng.u8(..3))];
+    function.description.files = vec![
+        format!("a \"{}\" # \\ é\n.c", rng.u8(..3)).into(),
+        <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(b"caf\xe9 %41.c").into(),
+    ];
+    let rows = vec![vec![Field::Number(rng.u64(..)), Field::Text("7 #\"".into())], vec![]];
+    function.description.parts.insert("from a later release".into(), rows);
+    let site = Site {
+        vertex: crate::graph::FlowGraph::ENTRY,
+        role: Role::ALL[rng.usize(..5)],
+        index: rng.u16(..),
+    };
+    for tally in [Tally::Seen, Tally::Value(rng.u64(..)), Tally::RunsWith(0), Tally::Missed] {
+        function.samples.insert((site, tally), rng.u64(1..));
+    }
     function.description.vertices.values_mut().for_each(|vertex| {
         vertex.lines = vec![SourceLine { file: 0, line: rng.u32(..) }];
     });

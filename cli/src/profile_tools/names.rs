@@ -51,8 +51,8 @@ pub fn source_lines(description: &Description, vertices: impl Iterator<Item = Ve
             _ => run[0].line.to_string(),
         });
         let path = &description.files[lines[0].file as usize];
-        let file = path.rsplit('/').next().unwrap_or(path);
-        format!("{}:{}", printable(file), runs.collect::<Vec<_>>().join(","))
+        let file = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
+        format!("{}:{}", printable(&file), runs.collect::<Vec<_>>().join(","))
     });
     files.collect::<Vec<_>>().join(" ")
 }

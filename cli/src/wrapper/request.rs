@@ -73,7 +73,7 @@ impl Request {
         let mut options = Options::default();
         options.parse(&ambient_options(), None).context(ENVIRONMENT_VARIABLE)?;
         for (name, value) in &self.options {
-            options.set(name, &value.to_string_lossy(), None).context(format!("-pp-{name}"))?;
+            options.set(name, value, None).context(format!("-pp-{name}"))?;
         }
         Ok(options)
     }

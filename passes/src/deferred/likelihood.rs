@@ -50,8 +50,12 @@ impl<'a> Training<'a> {
             let description = &profiled.description;
             let lines_of = |vertex| {
                 let lines = description.vertices[vertex].lines.iter();
-                lines
-                    .map(|at| in_any_folder((description.files[at.file as usize].clone(), at.line)))
+                lines.map(|at| {
+                    in_any_folder((
+                        description.files[at.file as usize].display().to_string(),
+                        at.line,
+                    ))
+                })
             };
             let present: FxHashSet<Line> =
                 description.graph.vertices().flat_map(lines_of).collect();

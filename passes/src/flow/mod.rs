@@ -142,7 +142,7 @@ impl Flow {
         let mut files = IndexSet::new();
         let mut describe = |segment: &Segment| {
             let executed = segment.instructions.iter().filter(|&&i| is_executed(i));
-            let lines = executed.clone().filter_map(|instruction| instruction.source_line());
+            let lines = executed.clone().filter_map(|instruction| instruction.source_place());
             let lines: IndexSet<SourceLine> = lines
                 .map(|(file, line)| SourceLine { file: files.insert_full(file).0 as u32, line })
                 .collect();
@@ -150,7 +150,8 @@ impl Flow {
         };
         let vertices = self.segments.values().map(&mut describe).collect();
         let (graph, recording) = (self.graph.clone(), self.recording_edges());
-        Description { graph, recording, vertices, files: files.into_iter().collect() }
+        let (files, parts) = (files.into_iter().collect(), Default::default());
+        Description { graph, recording, vertices, files, parts }
     }
 
     /// LLVM's estimate of how often each edge runs for one call of the function.

@@ -4,7 +4,7 @@ use super::Text;
 use super::host::{Host, RawHost};
 use crate::pipeline;
 use pathqual_core::options;
-use std::ffi::{c_char, c_void};
+use std::ffi::{OsString, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
@@ -40,10 +40,10 @@ const FLAG_PREFIX: &str = "pp-";
 static FLAG_NAMES: LazyLock<Vec<String>> =
     LazyLock::new(|| options::table().map(|spec| format!("{FLAG_PREFIX}{}", spec.name)).collect());
 
-static FLAGS_GIVEN: Mutex<Vec<(String, String)>> = Mutex::new(Vec::new());
+static FLAGS_GIVEN: Mutex<Vec<(String, OsString)>> = Mutex::new(Vec::new());
 
 /// The name and value of each `-pp-name=value` that the host has parsed, in order.
-pub fn flags() -> Vec<(String, String)> {
+pub fn flags() -> Vec<(String, OsString)> {
     FLAGS_GIVEN.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
@@ -70,19 +70,19 @@ extern "C" fn pq_option(index: usize, flag: &mut Text<'static>, help: &mut Text<
 extern "C" fn pq_flag_given(flag: Text, value: Text) {
     let name = flag.decode().trim_start_matches(FLAG_PREFIX).to_owned();
     let mut given = FLAGS_GIVEN.lock().unwrap_or_else(PoisonError::into_inner);
-    given.push((name, value.decode().into_owned()));
+    given.push((name, value.bytes().to_owned()));
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn pq_is_pass(text: Text) -> bool {
-    pipeline::parse_name(&text.decode()).is_some()
+    pipeline::parse_name(text.bytes()).is_some()
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn pq_run(raw: *mut RawHost, place: Place, text: Text, optimizing: bool) -> bool {
     // SAFETY: the shim passes a host that lives until this call returns.
     let host = unsafe { Host::new(raw) };
-    let run = AssertUnwindSafe(|| pipeline::run(&host, place, &text.decode(), optimizing));
+    let run = AssertUnwindSafe(|| pipeline::run(&host, place, text.bytes(), optimizing));
     let message = match catch_unwind(run) {
         Ok(Ok(changed)) => return changed,
         Ok(Err(error)) => format!("{error:#}"),

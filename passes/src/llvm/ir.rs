@@ -6,6 +6,7 @@ use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMTypeRef, LLVMValueRef};
 use llvm_sys::{LLVMAttributeFunctionIndex, LLVMLinkage, LLVMTypeKind};
 use std::iter::successors;
+use std::path::{Path, PathBuf};
 
 pub use llvm_sys::LLVMOpcode as Opcode;
 
@@ -156,9 +157,14 @@ impl Value {
         !own.is_null() || callee.as_function().is_some_and(|f| f.has_attribute(name))
     }
 
+    /// [`Value::source_place`], for people to read.
+    pub fn source_line(self) -> Option<(String, u32)> {
+        self.source_place().map(|(file, line)| (file.display().to_string(), line))
+    }
+
     /// The file and line of an instruction, if it has them. A relative file is joined to the
     /// folder that it was compiled in.
-    pub fn source_line(self) -> Option<(String, u32)> {
+    pub fn source_place(self) -> Option<(PathBuf, u32)> {
         if !self.is_instruction() {
             return None;
         }
@@ -168,13 +174,12 @@ impl Value {
             let folder = LLVMGetDebugLocDirectory(self.0, &mut folder_size);
             let file = LLVMGetDebugLocFilename(self.0, &mut file_size);
             (
-                Text::from_raw(folder, folder_size as usize).decode(),
-                Text::from_raw(file, file_size as usize).decode(),
+                Text::from_raw(folder, folder_size as usize).bytes(),
+                Text::from_raw(file, file_size as usize).bytes(),
                 LLVMGetDebugLocLine(self.0),
             )
         };
-        (line != 0)
-            .then(|| (std::path::Path::new(&*folder).join(&*file).display().to_string(), line))
+        (line != 0).then(|| (Path::new(folder).join(file), line))
     }
 }
 

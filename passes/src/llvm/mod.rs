@@ -38,7 +38,9 @@ pub use speculator::Speculator;
 pub use uses::Use;
 
 use std::borrow::Cow;
+use std::ffi::OsStr;
 use std::marker::PhantomData;
+use std::os::unix::ffi::OsStrExt;
 
 /// A borrowed string: the shim's `PqText`.
 #[repr(C)]
@@ -63,10 +65,14 @@ impl<'a> Text<'a> {
     }
 
     fn decode(self) -> Cow<'a, str> {
+        self.bytes().to_string_lossy()
+    }
+
+    fn bytes(self) -> &'a OsStr {
         if self.data.is_null() {
-            return Cow::Borrowed("");
+            return OsStr::new("");
         }
         // SAFETY: whoever made the `Text` lent it `size` bytes for `'a`.
-        String::from_utf8_lossy(unsafe { std::slice::from_raw_parts(self.data, self.size) })
+        OsStr::from_bytes(unsafe { std::slice::from_raw_parts(self.data, self.size) })
     }
 }

@@ -2,8 +2,10 @@
 
 use super::layout::{Damage, Kind, RecordHeader, Series, Word};
 use crate::graph::{Edge, FlowGraph, Vertex};
-use crate::profile::{Description, FunctionKey, SourceLine, VertexInfo};
+use crate::profile::{Description, Field, FunctionKey, Parts, SourceLine, VertexInfo};
 use cranelift_entity::EntityRef;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use xxhash_rust::xxh3::xxh3_64;
 
 /// The most vertices, edges, lines of one vertex, files or bytes of a string. No compiler gets
@@ -26,9 +28,23 @@ impl Encoder {
         leb128::write::unsigned(&mut self.0, number).expect("writing to memory succeeds");
     }
 
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.number(bytes.len() as u64);
+        self.0.extend(bytes);
+    }
+
     fn string(&mut self, text: &str) {
-        self.number(text.len() as u64);
-        self.0.extend(text.bytes());
+        self.bytes(text.as_bytes());
+    }
+
+    fn field(&mut self, field: &Field) {
+        match field {
+            Field::Number(number) => [0, *number].into_iter().for_each(|word| self.number(word)),
+            Field::Text(text) => {
+                self.number(1);
+                self.string(text);
+            }
+        }
     }
 
     fn list<T>(&mut self, items: impl ExactSizeIterator<Item = T>, item: impl Fn(&mut Self, T)) {
@@ -43,7 +59,7 @@ impl FunctionRecord {
         out.string(&key.name);
         out.string(&key.unit);
         out.number(key.hash);
-        out.list(description.files.iter(), |out, file| out.string(file));
+        out.list(description.files.iter(), |out, file| out.bytes(file.as_os_str().as_bytes()));
         out.list(description.vertices.iter(), |out, (vertex, info)| {
             let successors = graph.outgoing(vertex).map(|edge| graph.target(edge).index() as u64);
             out.list(successors, Encoder::number);
@@ -54,6 +70,13 @@ impl FunctionRecord {
             });
         });
         out.list(description.recording.iter().map(|edge| edge.index() as u64), Encoder::number);
+        // Without parts the record is that of version 1, and so is its identifier.
+        if !description.parts.is_empty() {
+            out.list(description.parts.iter(), |out, (name, rows)| {
+                out.string(name);
+                out.list(rows.iter(), |out, row| out.list(row.iter(), Encoder::field));
+            });
+        }
         let mut bytes = out.0;
         bytes.resize(bytes.len().next_multiple_of(8), 0);
         let (identifier, body) = (xxh3_64(&bytes).max(1), bytes.as_chunks::<8>().0);
@@ -79,11 +102,30 @@ impl Decoder<'_> {
         if length <= self.0.len().min(MAX_LENGTH) { Ok(length) } else { Err(Self::INVALID) }
     }
 
-    fn string(&mut self) -> Result<String, Damage> {
+    fn bytes(&mut self) -> Result<&[u8], Damage> {
         let length = self.length()?;
-        let text;
-        (text, self.0) = self.0.split_at(length);
-        String::from_utf8(text.to_vec()).map_err(|_| Self::INVALID)
+        self.0.split_off(..length).ok_or(Self::INVALID)
+    }
+
+    fn string(&mut self) -> Result<String, Damage> {
+        String::from_utf8(self.bytes()?.to_vec()).map_err(|_| Self::INVALID)
+    }
+
+    fn field(&mut self) -> Result<Field, Damage> {
+        match self.index(2)? {
+            0 => self.number().map(Field::Number),
+            _ => self.string().map(Field::Text),
+        }
+    }
+
+    fn parts(&mut self) -> Result<Parts, Damage> {
+        if self.0.first().is_none_or(|&count| count == 0) {
+            return Ok(Parts::new());
+        }
+        let parts = self.list(|at| Ok((at.string()?, at.list(|at| at.list(Self::field))?)))?;
+        let valid =
+            parts.is_sorted_by(|a, b| a.0 < b.0) && parts.iter().all(|(_, rows)| !rows.is_empty());
+        if valid { Ok(parts.into_iter().collect()) } else { Err(Self::INVALID) }
     }
 
     fn list<T>(
@@ -113,7 +155,7 @@ pub(super) fn name(bytes: &[u8]) -> Result<String, Damage> {
 pub(super) fn decode(bytes: &[u8]) -> Result<(FunctionKey, Description), Damage> {
     let mut at = Decoder(bytes);
     let key = FunctionKey { name: at.string()?, unit: at.string()?, hash: at.number()? };
-    let files = at.list(Decoder::string)?;
+    let files = at.list(|at| Ok(OsStr::from_bytes(at.bytes()?).into()))?;
     let vertex_count = at.length()?;
     let (mut successors, mut vertices) = (Vec::new(), cranelift_entity::PrimaryMap::new());
     let mut edge_count = 0;
@@ -127,9 +169,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(FunctionKey, Description), Damage>
         vertices.push(at.vertex_info(files.len())?);
     }
     let recording = at.list(|at| at.index(edge_count).map(Edge::new))?;
+    let parts = at.parts()?;
     let only_padding = at.0.len() < 8 && at.0.iter().all(|&byte| byte == 0);
     if vertex_count == 0 || !recording.is_sorted_by(|a, b| a < b) || !only_padding {
         return Err(Decoder::INVALID);
     }
-    Ok((key, Description { graph: FlowGraph::new(successors), recording, vertices, files }))
+    Ok((key, Description { graph: FlowGraph::new(successors), recording, vertices, files, parts }))
 }

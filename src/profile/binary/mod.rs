@@ -21,7 +21,7 @@ pub enum BinaryError {
     #[error("not a binary path profile")]
     Foreign,
     #[error(
-        "the profile has format version {0}, and this pathqual reads version {VERSION}; \
+        "the profile has format version {0}, and this pathqual reads up to version {VERSION}; \
          it is damaged or from a newer pathqual"
     )]
     Version(u32),

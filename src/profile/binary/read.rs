@@ -9,7 +9,7 @@ use crate::numbering::Numbering;
 use crate::profile::merge::add_count;
 use crate::profile::{
     CallPath, CallSite, Crossing, Degree, FunctionKey, FunctionProfile, Overlap, Prefix, Profile,
-    Trace, TracedCall, Walk, Wanted,
+    Site, Tally, Trace, TracedCall, Walk, Wanted,
 };
 use cranelift_entity::EntityRef;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -87,6 +87,12 @@ impl Function {
             let overlap = self.overlap(key[1] - 1, key[0], series.reach);
             let overlap = self.check(overlap, "an overlapping path is not in its graph")?;
             self.overlaps.push((overlap, count));
+        }
+        if series.kind == Kind::Samples {
+            let site = Site::decode(key[0], self.graph().vertex_count());
+            let sampled = site.zip(Tally::decode(key[1], key[2]));
+            let sampled = self.check(sampled, "a sample is for a site that it does not have")?;
+            add_count(&mut self.counts.samples, sampled, count);
         }
         if series.kind == Kind::Trace {
             self.events.push((key[2], key[0], key[1]));

@@ -78,7 +78,7 @@ fn each_fault_of_the_header_is_named() {
     let header = |words, growing| FileHeader { words, growing }.encode();
     let [magic, _, words, sum] = header(4, false);
     assert_eq!(read(b"a text file"), Err(BinaryError::Foreign));
-    assert_eq!(read(&bytes([magic, 2, words, sum])), Err(BinaryError::Version(2)));
+    assert_eq!(read(&bytes([magic, 3, words, sum])), Err(BinaryError::Version(3)));
     assert_eq!(read(&bytes(header(1 << 40, false))), Err(BinaryError::TooLarge));
     assert_eq!(read(&bytes(header(5, false))), Err(BinaryError::Cut));
     let followed = |growing| read(&bytes(header(4, growing).into_iter().chain([7])));

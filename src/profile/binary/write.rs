@@ -63,6 +63,11 @@ pub fn write(profile: &Profile) -> Vec<u8> {
         rows.extend(function.overlaps.iter().map(|(overlap, &count)| {
             prefix_row(Kind::Overlaps, identifier, overlap.next, [overlap.path + 1, 0, 0], count)
         }));
+        rows.extend(function.samples.iter().map(|(&(site, tally), &count)| {
+            let (code, value) = tally.encode();
+            let key = [site.encode(), code, value.unwrap_or(0), 0];
+            Row { series: Series::whole(Kind::Samples, identifier), key, count }
+        }));
         for (trace, run) in function.traces.iter().zip(0..) {
             trace_rows(identifier, run, trace, &mut rows);
         }

@@ -4,7 +4,9 @@ use super::TextError;
 use super::tokens::Line;
 use crate::graph::{DepthFirst, Edge, FlowGraph, Vertex};
 use crate::numbering::{MAX_PATHS, Numbering, recording_edges};
-use crate::profile::{Description, Prefix, SourceLine, VertexInfo, Walk};
+use crate::profile::{
+    Description, Field, Parts, Prefix, Role, Site, SourceLine, Tally, VertexInfo, Walk,
+};
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
 
@@ -15,7 +17,7 @@ fn is_vertex(mut line: Line) -> bool {
 
 /// Whether [`Function::read`] takes care of `line`.
 pub(super) fn is_description(line: Line) -> bool {
-    is_vertex(line) || ["file", "recording"].contains(&line.peek())
+    is_vertex(line) || ["file", "recording", "part"].contains(&line.peek())
 }
 
 /// Whether `line` starts with `keyword`, and not with a vertex of that name.
@@ -105,6 +107,24 @@ fn recording(body: &[Line], names: &Names, graph: &FlowGraph) -> Result<Vec<Edge
     Ok(edges)
 }
 
+/// Reads the lines `part NAME: FIELD...`, each of which is a row.
+fn parts(body: &[Line]) -> Result<Parts, TextError> {
+    let mut parts = Parts::new();
+    for mut line in after(body, "part") {
+        let name = line.string("the name of a part")?;
+        line.require(":")?;
+        let mut row = Vec::new();
+        while !line.is_empty() {
+            row.push(match line.peek() {
+                "" => Field::Text(line.string("a quoted string")?),
+                _ => Field::Number(line.number("a number or a quoted string")?),
+            });
+        }
+        parts.entry(name).or_default().push(row);
+    }
+    Ok(parts)
+}
+
 /// A function whose counts can now be read.
 pub(super) struct Function<'a> {
     pub description: Description,
@@ -121,7 +141,7 @@ impl<'a> Function<'a> {
         }
         let mut files = Vec::new();
         for mut line in after(body, "file") {
-            files.push(line.string("a file name")?);
+            files.push(line.path()?);
             line.finish()?;
         }
         let (mut lists, mut vertices) = (Vec::new(), PrimaryMap::new());
@@ -143,7 +163,7 @@ impl<'a> Function<'a> {
             return Err(line.error(format!("the entry does not reach vertex '{}'", line.peek())));
         }
         let recording = recording(body, &names, &graph)?;
-        let description = Description { graph, recording, vertices, files };
+        let description = Description { graph, recording, vertices, files, parts: parts(body)? };
         let numbering = description.numbering().map_err(|why| heading.error(why.to_string()))?;
         Ok(Self { description, numbering, names })
     }
@@ -187,6 +207,19 @@ impl<'a> Function<'a> {
         } else {
             Err(line.error("a path ends at an exit or with the target of a recording edge"))
         }
+    }
+
+    /// Reads `VERTEX ROLE INDEX TALLY [VALUE]`.
+    pub fn sampled(&self, line: &mut Line) -> Result<(Site, Tally), TextError> {
+        let vertex = self.names.vertex(line)?;
+        let roles = format!("one of {}", Role::ALL.map(Role::name).join(", "));
+        let role = line.parse(&roles, |word| Role::ALL.into_iter().find(|r| r.name() == word))?;
+        let site = Site { vertex, role, index: line.number("the number of a site")? };
+        let tallies = format!("one of {}", Tally::NAMES.join(", "));
+        let code = line.parse(&tallies, |word| Tally::NAMES.iter().position(|&n| n == word))?;
+        let has_value = Tally::decode(code as u64, 1).is_some();
+        let value = if has_value { line.number("a value")? } else { 0 };
+        Ok((site, Tally::decode(code as u64, value).ok_or_else(|| line.expected(&tallies))?))
     }
 
     pub fn is_exit(&self, vertex: Vertex) -> bool {

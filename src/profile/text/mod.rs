@@ -24,8 +24,8 @@ pub use encoding::decode;
 pub use read::{has_header, read};
 pub use write::{spell, write};
 
-/// The newest version of the text form, which is the one written.
-const VERSION: u64 = 1;
+/// The newest version of the text form. A profile that needs nothing of it is written as version 1.
+const VERSION: u64 = 2;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line}: {message}")]

@@ -68,7 +68,7 @@ fn body(text: &str) -> Result<Vec<Line<'_>>, TextError> {
     let version: u64 = header.parse("a version", |word| word.parse().ok().filter(|&v| v > 0))?;
     if version > VERSION {
         return Err(header.error(format!(
-            "the profile has version {version}, from a newer pathqual; this one reads {VERSION}"
+            "the profile has version {version}, from a newer pathqual; this one reads up to {VERSION}"
         )));
     }
     header.finish()?;
@@ -137,7 +137,7 @@ fn key(mut heading: Line, graph: &FlowGraph) -> Result<FunctionKey, TextError> {
     Ok(FunctionKey { name, hash, unit: unit.unwrap_or_default() })
 }
 
-/// Reads a `path`, `pair`, `trace` or `run` line.
+/// Reads a `path`, `pair`, `samples`, `trace` or `run` line.
 fn count(line: &mut Line, function: &Function, to: &mut FunctionProfile) -> Result<(), TextError> {
     if line.take("path") {
         let count = line.count()?;
@@ -153,13 +153,18 @@ fn count(line: &mut Line, function: &Function, to: &mut FunctionProfile) -> Resu
             return Err(line.error("the second path must start where the first one leads"));
         }
         add_count(&mut to.overlaps, Overlap { path, next }, count);
+    } else if line.take("samples") {
+        let count = line.count()?;
+        line.require(":")?;
+        add_count(&mut to.samples, function.sampled(line)?, count);
     } else if line.take("trace") {
         to.traces.push(Trace { calls: Vec::new(), cut: line.take("cut") });
     } else if line.take("run") {
         let trace = to.traces.last_mut().ok_or_else(|| line.error("'trace' must come first"))?;
         trace.calls.push(traced_call(line, function)?);
     } else {
-        let kinds = "'NAME ->', file, recording, path, pair, call, return, trace, run or function";
+        let kinds = "'NAME ->', file, recording, part, path, pair, samples, call, return, \
+                     trace, run or function";
         return Err(line.expected(kinds));
     }
     Ok(())

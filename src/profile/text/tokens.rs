@@ -1,7 +1,11 @@
 //! Cuts a line into words, quoted strings and the marks `:`, `|` and `->`.
 
 use super::TextError;
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, percent_encode};
 use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 const MARKS: [&str; 3] = [":", "|", "->"];
@@ -32,6 +36,15 @@ pub(super) fn quote(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     serde_json::Value::from(text).to_string().into()
+}
+
+/// `path` as [`Line::path`] reads it back.
+pub(super) fn quote_path(path: &Path) -> Cow<'_, str> {
+    const ESCAPED: &AsciiSet = &CONTROLS.add(b'%');
+    path.to_str().map(quote).unwrap_or_else(|| {
+        let escaped = percent_encode(path.as_os_str().as_bytes(), ESCAPED).to_string();
+        format!("{} escaped", quote(&escaped)).into()
+    })
 }
 
 /// The lines of `text` that hold more than a comment.
@@ -106,6 +119,15 @@ impl<'a> Line<'a> {
         self.parse("a count (digits only)", |word| {
             word.bytes().all(|byte| byte.is_ascii_digit()).then(|| word.parse().unwrap_or(u64::MAX))
         })
+    }
+
+    /// A file's name. If the word `escaped` follows, `%XX` in it stands for a byte.
+    pub fn path(&mut self) -> Result<PathBuf, TextError> {
+        let name = self.string("a file name")?;
+        if !self.take("escaped") {
+            return Ok(name.into());
+        }
+        Ok(OsStr::from_bytes(&percent_decode_str(&name).collect::<Vec<u8>>()).into())
     }
 
     /// A word, or any text quoted as in JSON.

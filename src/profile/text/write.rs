@@ -1,12 +1,12 @@
 //! Writes the text form, with nothing left out.
 
 use super::VERSION;
-use super::tokens::quote;
+use super::tokens::{quote, quote_path};
 use crate::graph::{Edge, FlowGraph, Vertex};
 use crate::numbering::Numbering;
 use crate::profile::{
-    CallPath, Crossing, Description, FunctionKey, FunctionProfile, Prefix, Profile, TracedCall,
-    Walk,
+    CallPath, Crossing, Description, Field, FunctionKey, FunctionProfile, Prefix, Profile, Tally,
+    TracedCall, Walk,
 };
 use cranelift_entity::EntityRef;
 use std::collections::BTreeMap;
@@ -61,13 +61,20 @@ impl Speller<'_> {
 
 type Spellers<'a> = BTreeMap<&'a FunctionKey, Speller<'a>>;
 
+fn fits_version_1(FunctionProfile { description, samples, .. }: &FunctionProfile) -> bool {
+    samples.is_empty()
+        && description.parts.is_empty()
+        && description.files.iter().all(|file| file.to_str().is_some())
+}
+
 pub fn write(profile: &Profile, out: &mut impl Write) -> Result<()> {
     let mut spellers = Spellers::new();
     for (key, FunctionProfile { description, .. }) in &profile.functions {
         let numbering = description.numbering().map_err(|_| inconsistent())?;
         spellers.insert(key, Speller { graph: &description.graph, numbering });
     }
-    writeln!(out, "pathqual profile {VERSION}\nbegin")?;
+    let version = if profile.functions.values().all(fits_version_1) { 1 } else { VERSION };
+    writeln!(out, "pathqual profile {version}\nbegin")?;
     if profile.dropped > 0 {
         writeln!(out, "dropped {}", profile.dropped)?;
     }
@@ -93,7 +100,7 @@ pub fn write(profile: &Profile, out: &mut impl Write) -> Result<()> {
 fn write_description(description: &Description, out: &mut impl Write) -> Result<()> {
     let graph = &description.graph;
     for file in &description.files {
-        writeln!(out, "  file {}", quote(file))?;
+        writeln!(out, "  file {}", quote_path(file))?;
     }
     for (vertex, info) in &description.vertices {
         write!(out, "  {} ->", vertex.index())?;
@@ -113,7 +120,20 @@ fn write_description(description: &Description, out: &mut impl Write) -> Result<
     for &edge in &description.recording {
         write!(out, " {}->{}", graph.source(edge).index(), step(graph, edge))?;
     }
-    writeln!(out)
+    writeln!(out)?;
+    for (name, rows) in &description.parts {
+        for row in rows {
+            write!(out, "  part {}:", quote(name))?;
+            for field in row {
+                match field {
+                    Field::Number(number) => write!(out, " {number}")?,
+                    Field::Text(text) => write!(out, " {}", serde_json::Value::from(&**text))?,
+                }
+            }
+            writeln!(out)?;
+        }
+    }
+    Ok(())
 }
 
 fn write_counts(function: &FunctionProfile, speller: &Speller, out: &mut impl Write) -> Result<()> {
@@ -123,6 +143,12 @@ fn write_counts(function: &FunctionProfile, speller: &Speller, out: &mut impl Wr
     for (overlap, count) in &function.overlaps {
         let (path, next) = (speller.path(overlap.path)?, speller.prefix(overlap.next)?);
         writeln!(out, "  pair {count}: {path} | {next}")?;
+    }
+    for (&(site, tally), count) in &function.samples {
+        let (vertex, role, (code, value)) = (site.vertex.index(), site.role.name(), tally.encode());
+        let (index, tally) = (site.index, Tally::NAMES[code as usize]);
+        let value = value.map(|value| format!(" {value}")).unwrap_or_default();
+        writeln!(out, "  samples {count}: {vertex} {role} {index} {tally}{value}")?;
     }
     let graph = speller.graph;
     for trace in &function.traces {

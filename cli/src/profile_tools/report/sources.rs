@@ -19,7 +19,7 @@ pub fn mapping(text: &str) -> Result<(PathBuf, PathBuf), &'static str> {
 
 /// Each file's number, and its lines with code.
 #[derive(Default)]
-pub struct Sources(BTreeMap<String, (usize, BTreeSet<u32>)>);
+pub struct Sources(BTreeMap<PathBuf, (usize, BTreeSet<u32>)>);
 
 #[derive(serde::Serialize)]
 pub struct Excerpt {
@@ -29,7 +29,7 @@ pub struct Excerpt {
 
 impl Sources {
     /// Asks for a line, and returns the number of its file.
-    pub fn want(&mut self, path: &str, line: u32) -> usize {
+    pub fn want(&mut self, path: &Path, line: u32) -> usize {
         let next = self.0.len();
         let (number, lines) = self.0.entry(path.to_owned()).or_insert((next, BTreeSet::new()));
         lines.insert(line);
@@ -43,11 +43,11 @@ impl Sources {
         let mut failures = Vec::new();
         let excerpts = files.into_iter().map(|(path, (_, wanted))| {
             let lines = mappings.and_then(|mappings| {
-                let file = locate(path.as_ref(), mappings);
+                let file = locate(&path, mappings);
                 let failed = |error| failures.push(format!("{}: {error}", file.display()));
                 read(&file, &wanted).map_err(failed).ok()
             });
-            Excerpt { path, lines: lines.unwrap_or_default() }
+            Excerpt { path: path.display().to_string(), lines: lines.unwrap_or_default() }
         });
         let excerpts = excerpts.collect();
         if let Some(first) = failures.first() {

@@ -30,7 +30,7 @@ struct Function<'l, 'a> {
     flow: Flows,
     #[serde(skip_serializing_if = "Option::is_none")]
     interesting_paths: Option<InterestingPaths<'l, 'a>>,
-    files: &'a [String],
+    files: Vec<std::borrow::Cow<'a, str>>,
     vertices: Vec<Vertex>,
 }
 
@@ -123,7 +123,7 @@ pub fn print(listing: &Listing) -> anyhow::Result<()> {
         pairs: pairs(function, limit),
         flow: *flow,
         interesting_paths: listing.options.bounds.then_some(InterestingPaths(listing, function)),
-        files: &function.counts.description.files,
+        files: function.counts.description.files.iter().map(|f| f.to_string_lossy()).collect(),
         vertices: vertices(function),
     });
     files::print_json(&Document {

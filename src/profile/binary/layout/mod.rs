@@ -16,7 +16,8 @@ use core::sync::atomic::{AtomicU64, Ordering};
 /// so a transfer in text mode shows.
 pub const MAGIC: &[u8; 8] = b"\x89PQPRF\r\n";
 
-pub const VERSION: u32 = 1;
+/// The version that is written. Each version only adds to the one before, so all are read alike.
+pub const VERSION: u32 = 2;
 
 /// The largest profile. Its counts take several times as much in a compiler's memory.
 pub const MAX_BYTES: u64 = 1 << 30;
@@ -87,7 +88,7 @@ impl FileHeader {
             return Err(Damage::Foreign);
         }
         let [_, version, words, sum, ..] = start else { return Err(Damage::Cut) };
-        if version.get() as u32 != VERSION {
+        if !(1..=VERSION).contains(&(version.get() as u32)) {
             return Err(Damage::Version(version.get() as u32));
         }
         if sum.get() != checksum(&start[..3]) {

@@ -33,12 +33,14 @@ pub enum Kind {
     Trace,
     /// `[0]`: counts that the runtime had no room for. They belong to no function.
     Dropped,
+    /// `[site, tally, value]`: see [`tally`].
+    Samples,
 }
 
 impl Kind {
     fn decode(code: u8) -> Option<Self> {
         use Kind::*;
-        let all = [Function, Paths, Pairs, Overlaps, Calls, Returns, Trace, Dropped];
+        let all = [Function, Paths, Pairs, Overlaps, Calls, Returns, Trace, Dropped, Samples];
         all.into_iter().find(|&kind| kind as u8 == code)
     }
 
@@ -46,7 +48,7 @@ impl Kind {
         match self {
             Self::Function | Self::Paths | Self::Dropped => 1,
             Self::Pairs | Self::Overlaps => 2,
-            Self::Trace => 3,
+            Self::Trace | Self::Samples => 3,
             Self::Calls | Self::Returns => 4,
         }
     }
@@ -61,6 +63,16 @@ pub mod event {
     pub const CUT: u32 = 3;
     /// Added to the number of an edge.
     pub const EDGE: u32 = 4;
+}
+
+/// What a row of [`Kind::Samples`] counts. `value` is 0 but for `VALUE` and `RUNS_WITH`.
+pub mod tally {
+    pub const SEEN: u64 = 0;
+    pub const RUNS: u64 = 1;
+    pub const VALUE: u64 = 2;
+    pub const RUNS_WITH: u64 = 3;
+    pub const TAKEN: u64 = 4;
+    pub const MISSED: u64 = 5;
 }
 
 /// How the counts of a record are laid out.
