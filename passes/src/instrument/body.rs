@@ -1,6 +1,7 @@
 //! Emits the code of each step of a function.
 
 use super::calls::Crossings;
+use super::counters::Counters;
 use super::function::Prepared;
 use super::module::ModuleData;
 use super::register::Register;
@@ -10,7 +11,16 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use pathqual_core::graph::{Edge, FlowGraph, Vertex, set_of};
 use pathqual_core::profile::binary::layout::event;
 
-pub struct Body<'a, 'module> {
+/// Adds the code that counts to `function`.
+pub fn instrument(function: &Prepared, data: &mut ModuleData) {
+    let code = function.flow.function;
+    code.allow_side_effects();
+    code.gather_static_allocas();
+    Body::new(function, data).emit();
+    data.host.invalidate(code);
+}
+
+struct Body<'a, 'module> {
     function: &'a Prepared,
     data: &'a mut ModuleData<'module>,
     code: Emitter,
@@ -28,8 +38,8 @@ pub struct Body<'a, 'module> {
 }
 
 impl<'a, 'module> Body<'a, 'module> {
-    pub fn new(function: &'a Prepared, data: &'a mut ModuleData<'module>) -> Self {
-        let mut code = Emitter::new(function.flow.function);
+    fn new(function: &'a Prepared, data: &'a mut ModuleData<'module>) -> Self {
+        let mut code = Emitter::new(data.host, function.flow.function);
         let forks = function.plan.overlap.iter().flat_map(|overlap| overlap.forks.iter().copied());
         Self {
             function,
@@ -45,7 +55,7 @@ impl<'a, 'module> Body<'a, 'module> {
         }
     }
 
-    pub fn emit(mut self) {
+    fn emit(mut self) {
         for (at, step) in
             schedule::steps(&mut self.code, self.function, self.data.options, &self.roles)
         {
@@ -81,7 +91,7 @@ impl<'a, 'module> Body<'a, 'module> {
         let parameters = [Scalar::Pointer, Scalar::Word, Scalar::Word];
         let trace =
             self.data.host.runtime_entry(c"__pathqual_trace_v1", &parameters, Some(Scalar::Word));
-        let (code, table) = (&self.code, self.data.counters(self.function.trace_header()));
+        let (code, table) = (&self.code, Counters::of(self.data, self.function.trace_header()));
         Some(code.call(trace, &[table.address(code), code.get(self.traced_call), event(code)]))
     }
 
@@ -229,8 +239,7 @@ impl<'a, 'module> Body<'a, 'module> {
             crossings.forget_arrivals(&self.code);
         }
         if self.data.options.trace {
-            let is_second =
-                self.code.to_word(self.code.compare(Comparison::LLVMIntEQ, ended, zero));
+            let is_second = self.code.to_word(self.code.compare(Comparison::EQ, ended, zero));
             self.when_above(is_second, 0, |body| body.trace_edge(edge));
         }
     }

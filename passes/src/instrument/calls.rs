@@ -13,15 +13,15 @@
 //! The word that validates a message is written first and read last, so a signal handler that
 //! comes in between loses the message and never mixes it with its own.
 
+use super::counters::Counters;
 use super::function::Prepared;
 use super::module::ModuleData;
-use crate::flow::Flow;
+use super::sites::sites;
 use crate::llvm::{Access, Comparison, Emitter, Function, Placement, Scalar, Value, Variable};
 use cranelift_entity::SecondaryMap;
 use pathqual_core::graph::{DepthFirst, FlowGraph, Vertex};
-use pathqual_core::instrument::{ForkTable, table};
+use pathqual_core::instrument::ForkTable;
 use pathqual_core::profile::binary::layout::interface::{Arrival, Landing};
-use pathqual_core::profile::binary::layout::{Kind, RecordHeader};
 use pathqual_core::profile::{CallSite, Degree};
 
 /// The words of the mailbox.
@@ -38,24 +38,6 @@ enum Mail {
 }
 
 const MAILBOX_WORDS: usize = Mail::LastPath as usize + 1;
-
-/// Whether `instruction` calls a function, which then returns to it at most once.
-fn is_site(instruction: Value) -> bool {
-    instruction.callee().is_some_and(|callee| !callee.is_inline_assembly())
-        && instruction.intrinsic().is_none()
-        && !instruction.is_must_tail_call()
-        && !instruction.call_has_attribute("returns_twice")
-}
-
-/// The calls of `vertex` that are profiled.
-pub fn sites(flow: &Flow, vertex: Vertex) -> impl Iterator<Item = (CallSite, Value)> {
-    let calls = flow.segments[vertex].instructions.iter().copied().filter(|&call| is_site(call));
-    calls.zip(0..).map(move |(call, index)| (CallSite { vertex, index }, call))
-}
-
-pub fn headers(identifier: u64, degree: Degree) -> [RecordHeader; 2] {
-    [Kind::Calls, Kind::Returns].map(|kind| table(kind, identifier, degree))
-}
 
 /// The most arrivals that wait at one time: the entry's, and those of the calls on one path.
 fn most_arrivals(function: &Prepared) -> usize {
@@ -92,9 +74,9 @@ fn landings(
             depth,
             data.options.atomic.into(),
         ]);
-        host.structure(&[data.counters(header).address(code), fork_table, rest])
+        host.structure(&[Counters::of(data, header).address(code), fork_table, rest])
     };
-    let [calls, returns] = headers(function.record.identifier, degree);
+    let [calls, returns] = function.crossing_headers(degree);
     let (mut all, mut places) = (vec![landing(calls, FlowGraph::ENTRY)], SecondaryMap::new());
     for vertex in flow.graph.vertices().filter(|&vertex| sites(flow, vertex).next().is_some()) {
         places[vertex] = all.len();
@@ -148,7 +130,7 @@ impl Crossings {
     fn claim(&self, code: &Emitter, word: Mail, expected: Value) -> Value {
         let found = self.read(code, word);
         self.write(code, word, code.constant(0));
-        code.compare(Comparison::LLVMIntEQ, found, expected)
+        code.compare(Comparison::EQ, found, expected)
     }
 
     /// Writes an `Arrival` after those that wait, and keeps it if it is `genuine`.

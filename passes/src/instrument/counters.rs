@@ -1,6 +1,6 @@
 //! The instructions that add to a counter.
 
-use super::module::ModuleData;
+use super::module::{Miss, ModuleData};
 use crate::llvm::{Access, Comparison, Emitter, Value};
 use pathqual_core::profile::binary::layout::interface::{KEY_FOLD, Table};
 use pathqual_core::profile::binary::layout::{RecordHeader, Storage};
@@ -23,15 +23,12 @@ pub fn increment(code: &Emitter, data: &ModuleData, counter: Value, times: Value
     }
 }
 
-/// The runtime's ways to count what instrumented code could not.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Miss {
-    OneWord,
-    TwoWords,
-    Row,
-}
-
 impl Counters {
+    pub fn of(data: &ModuleData, header: RecordHeader) -> Self {
+        let (global, offset) = data.place_of(header);
+        Self { header, global, offset, has_rows: false }
+    }
+
     /// A constant.
     pub fn address(self, code: &Emitter) -> Value {
         code.field(self.global, self.offset)
@@ -92,18 +89,18 @@ impl Counters {
         let directory = code.field(self.address(code), offset_of!(Table, directory));
         let entry = code.element(code.load_pointer(directory, data.ordered), key[1], 8);
         let row = code.load_pointer(entry, data.dependent());
-        let exists = code.compare(Comparison::LLVMIntSGT, code.to_word(row), code.constant(0));
+        let exists = code.compare(Comparison::SGT, code.to_word(row), code.constant(0));
         self.unless_missed(code, data, exists, (Miss::Row, &key), times);
         increment(code, data, code.element(row, key[0], 8), times);
     }
 
     /// A word of the key is read only once those before it have matched: it is written earlier.
     fn count_in_slot(self, code: &mut Emitter, data: &mut ModuleData, key: &[Value], times: Value) {
-        let slot = home(code, self.address(code), key, data.ordered);
+        let slot = home(code, data, self.address(code), key);
         let miss = if key.len() == 1 { Miss::OneWord } else { Miss::TwoWords };
         for (index, &word) in key.iter().enumerate() {
             let stored = code.load(code.field(slot, 8 * index), data.dependent());
-            let matches = code.compare(Comparison::LLVMIntEQ, stored, word);
+            let matches = code.compare(Comparison::EQ, stored, word);
             self.unless_missed(code, data, matches, (miss, key), times);
         }
         increment(code, data, code.field(slot, 8 * key.len()), times);
@@ -111,11 +108,12 @@ impl Counters {
 }
 
 /// The slot that `interface::home` names.
-fn home(code: &Emitter, table: Value, key: &[Value], ordered: Access) -> Value {
+fn home(code: &Emitter, data: &ModuleData, table: Value, key: &[Value]) -> Value {
+    let ordered = data.ordered;
     let fold = |sum, word| code.add(code.multiply(sum, code.constant(KEY_FOLD)), word);
     let folded = key.iter().rev().copied().reduce(fold).expect("a key has a word");
     let multiplier = code.load(code.field(table, offset_of!(Table, multiplier)), ordered);
-    let hash = code.swap_bytes(code.multiply(folded, multiplier));
+    let hash = code.call(data.host.byte_swap(), &[code.multiply(folded, multiplier)]);
     let offset = code.and(hash, code.load(code.field(table, offset_of!(Table, mask)), ordered));
     code.element(code.load_pointer(code.field(table, offset_of!(Table, slots)), ordered), offset, 1)
 }

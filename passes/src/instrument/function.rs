@@ -1,8 +1,7 @@
 //! Plans one function's counters, and says what it planned.
 
-use super::body::Body;
-use super::module::ModuleData;
-use super::{calls, places};
+use super::places;
+use super::sites::sites;
 use crate::flow::{End, Flow, Unit};
 use crate::llvm::{Host, RemarkKind, Value};
 use anyhow::Result;
@@ -40,7 +39,7 @@ impl Prepared {
         let quiet = set_of(graph.vertices().filter(|&vertex| {
             let segment = &flow.segments[vertex];
             // A path that comes back from a call has to know which iteration it is in.
-            let crosses = options.calls.is_some() && calls::sites(&flow, vertex).next().is_some();
+            let crosses = options.calls.is_some() && sites(&flow, vertex).next().is_some();
             segment.end == End::Terminator
                 && !crosses
                 && segment.instructions.iter().all(|&i| is_quiet(i))
@@ -86,21 +85,17 @@ impl Prepared {
         table(Kind::Trace, self.record.identifier, Degree::Full)
     }
 
+    /// The tables of the paths that come over calls, and over returns.
+    pub fn crossing_headers(&self, degree: Degree) -> [RecordHeader; 2] {
+        [Kind::Calls, Kind::Returns].map(|kind| table(kind, self.record.identifier, degree))
+    }
+
     /// All the arrays and tables that the function counts in.
     pub fn headers(&self, options: &InstrumentOptions) -> Vec<RecordHeader> {
         let mut headers = vec![self.plan.counters];
         headers.extend(self.plan.overlap.as_ref().map(|overlap| overlap.counters));
-        headers
-            .extend(options.calls.iter().flat_map(|&k| calls::headers(self.record.identifier, k)));
+        headers.extend(options.calls.iter().flat_map(|&k| self.crossing_headers(k)));
         headers.extend(options.trace.then(|| self.trace_header()));
         headers
-    }
-
-    pub fn instrument(&self, data: &mut ModuleData) {
-        let function = self.flow.function;
-        function.allow_side_effects();
-        function.gather_static_allocas();
-        Body::new(self, data).emit();
-        data.host.invalidate(function);
     }
 }

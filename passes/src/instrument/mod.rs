@@ -1,4 +1,15 @@
 //! `pp-instrument`: makes a module count its Ball-Larus paths and the paths that overlap them.
+//!
+//! Each file uses only those before it:
+//!
+//! ```text
+//!   refusal, sites, places    what the IR allows
+//!   function                  one function's plan
+//!   module                    the data of all plans, and the runtime's entry points
+//!   counters                  the code of one count
+//!   register, calls           the code of a path, and of a crossing
+//!   schedule, body            where each piece goes, and its emission
+//! ```
 
 mod body;
 mod calls;
@@ -9,6 +20,7 @@ mod places;
 mod refusal;
 mod register;
 mod schedule;
+mod sites;
 
 use crate::flow::{Flow, Unit};
 use crate::llvm::{Function, Host, RemarkKind};
@@ -51,7 +63,7 @@ pub fn run(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     let prepared = prepare(host, functions, options)?;
     if !prepared.is_empty() {
         let mut data = ModuleData::new(host, &prepared, options);
-        prepared.iter().for_each(|function| function.instrument(&mut data));
+        prepared.iter().for_each(|function| body::instrument(function, &mut data));
     }
     Ok(true)
 }

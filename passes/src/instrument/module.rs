@@ -1,6 +1,5 @@
 //! The data that an instrumented module hands to the runtime: see `layout::interface`.
 
-use super::counters::{Counters, Miss};
 use super::function::Prepared;
 use crate::llvm::{Access, Function, Host, Placement, Scalar, Value};
 use pathqual_core::options::InstrumentOptions;
@@ -18,6 +17,14 @@ const DROPPED: RecordHeader = RecordHeader {
     packing: 0,
     body_words: 2,
 };
+
+/// The runtime's ways to count what instrumented code could not.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Miss {
+    OneWord,
+    TwoWords,
+    Row,
+}
 
 pub struct ModuleData<'a> {
     pub host: &'a Host,
@@ -123,9 +130,10 @@ impl<'a> ModuleData<'a> {
         }
     }
 
-    pub fn counters(&self, header: RecordHeader) -> Counters {
+    /// The global that holds the counters of `header`, and their offset in it.
+    pub fn place_of(&self, header: RecordHeader) -> (Value, usize) {
         let global = if header.storage == Storage::Array { self.arrays } else { self.tables };
-        Counters { header, global, offset: self.offsets[&header.series], has_rows: false }
+        (global, self.offsets[&header.series])
     }
 
     /// How to read what an `ordered` load has led to.

@@ -57,7 +57,8 @@ impl Register {
             _ if needs_number => Address::Neither,
             _ => Address::Path,
         };
-        let counters = Counters { has_rows: plan.row_starts.is_some(), ..data.counters(header) };
+        let counters =
+            Counters { has_rows: plan.row_starts.is_some(), ..Counters::of(data, header) };
         let mut variable = |name, is_address| match is_address {
             true => code.variable_like(name, counters.global),
             false => code.variable(name),
@@ -68,7 +69,7 @@ impl Register {
             path: variable("path", address == Address::Path),
             previous: has_previous.then(|| variable("previous", address == Address::Previous)),
             prefix: plan.overlap.as_ref().map(|overlap| Prefix {
-                counters: data.counters(overlap.counters),
+                counters: Counters::of(data, overlap.counters),
                 degree: overlap.degree.into(),
                 forks_passed: code.variable("forks"),
                 first: code.variable("prefix"),
@@ -131,7 +132,7 @@ impl Register {
     pub fn pass_fork(&self, code: &Emitter, potential: u64) {
         let Some(prefix) = &self.prefix else { return };
         let passed = code.get(prefix.forks_passed);
-        let ends = code.compare(Comparison::LLVMIntEQ, passed, code.constant(prefix.degree));
+        let ends = code.compare(Comparison::EQ, passed, code.constant(prefix.degree));
         let here = self.completed(code, potential);
         code.set(prefix.first, code.select(ends, here, code.get(prefix.first)));
         code.set(prefix.forks_passed, code.add_constant(passed, 1));
@@ -163,7 +164,7 @@ impl Register {
             let overlaps = code.when_above(previous, 0);
             code.before(overlaps);
             let passed = code.get(prefix.forks_passed);
-            let is_cut = code.compare(Comparison::LLVMIntUGT, passed, code.constant(prefix.degree));
+            let is_cut = code.compare(Comparison::UGT, passed, code.constant(prefix.degree));
             let first = code.select(is_cut, code.get(prefix.first), ended);
             prefix.counters.count(code, data, first, Some(previous), times);
             code.before(after);

@@ -1,9 +1,9 @@
 //! Decides what code goes before which instruction. All edges are split here, before any code is
 //! added, since that code splits blocks in turn.
 
-use super::calls;
 use super::function::Prepared;
 use super::places::{self, Place};
+use super::sites::sites;
 use crate::flow::End;
 use crate::llvm::{Emitter, Opcode, Value};
 use cranelift_entity::SecondaryMap;
@@ -86,7 +86,7 @@ impl Scheduler<'_> {
 
     fn add_calls(&mut self, vertex: Vertex) -> Option<CallSite> {
         let (flow, mut invoke) = (&self.function.flow, None);
-        for (site, call) in calls::sites(flow, vertex) {
+        for (site, call) in sites(flow, vertex) {
             self.steps.push((call, Step::BeforeCall(site)));
             match call.following() {
                 Some(next) if next.opcode() == Some(Opcode::LLVMUnreachable) => {}

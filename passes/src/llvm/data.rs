@@ -2,12 +2,17 @@
 
 use super::emitter::value;
 use super::host::RawHost;
+use super::typed::{built, handle};
 use super::{Function, Host, Text, Value};
-use llvm_sys::core::*;
-use llvm_sys::prelude::*;
-use llvm_sys::{
-    LLVMAttributeFunctionIndex, LLVMCallConv, LLVMLinkage, LLVMThreadLocalMode, LLVMVisibility,
-};
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::intrinsics::Intrinsic;
+use inkwell::module::Linkage;
+use inkwell::types::{AsTypeRef, BasicType, BasicTypeEnum, FunctionType};
+use inkwell::values::{FunctionValue, GlobalValue};
+use inkwell::{AddressSpace, GlobalVisibility, ThreadLocalMode};
+use llvm_sys::LLVMCallConv;
+use llvm_sys::core::{LLVMGetFirstGlobalIFunc, LLVMGetNextGlobalIFunc};
+use llvm_sys::prelude::{LLVMContextRef, LLVMTypeRef, LLVMValueRef};
 use std::ffi::CStr;
 use std::iter::successors;
 
@@ -39,23 +44,23 @@ pub enum Scalar {
     Pointer,
 }
 
+fn text(name: &CStr) -> &str {
+    name.to_str().expect("our names are ASCII")
+}
+
+fn function(typed: FunctionValue) -> Function {
+    handle(typed).as_function().expect("it is a function")
+}
+
 impl Host {
-    fn raw_module(&self) -> LLVMModuleRef {
-        self.module().as_mut_ptr()
-    }
-
     pub(super) fn raw_context(&self) -> LLVMContextRef {
-        // SAFETY: the module is alive.
-        unsafe { LLVMGetModuleContext(self.raw_module()) }
+        self.context().raw()
     }
 
-    fn scalar(&self, scalar: Scalar) -> LLVMTypeRef {
-        // SAFETY: the context is alive.
-        unsafe {
-            match scalar {
-                Scalar::Word => LLVMInt64TypeInContext(self.raw_context()),
-                Scalar::Pointer => LLVMPointerTypeInContext(self.raw_context(), 0),
-            }
+    fn scalar(&self, scalar: Scalar) -> BasicTypeEnum<'static> {
+        match scalar {
+            Scalar::Word => self.context().i64_type().into(),
+            Scalar::Pointer => self.context().ptr_type(AddressSpace::default()).into(),
         }
     }
 
@@ -75,7 +80,7 @@ impl Host {
 
     pub fn ifunc_resolvers(&self) -> Vec<Function> {
         // SAFETY: the module is alive.
-        let first = Value::new(unsafe { LLVMGetFirstGlobalIFunc(self.raw_module()) });
+        let first = Value::new(unsafe { LLVMGetFirstGlobalIFunc(self.module().as_mut_ptr()) });
         // SAFETY: each is an ifunc from the module's list.
         let all = successors(first, |at| Value::new(unsafe { LLVMGetNextGlobalIFunc(at.raw()) }));
         all.filter_map(|ifunc| ifunc.operand(0).as_function()).collect()
@@ -83,30 +88,21 @@ impl Host {
 
     /// Whether [`Host::mark`] was called, in this compilation or one that wrote the module.
     pub fn is_marked(&self, name: &CStr) -> bool {
-        // SAFETY: the module is alive; the pointer and length are those of `name`.
-        !unsafe { LLVMGetNamedMetadata(self.raw_module(), name.as_ptr(), name.count_bytes()) }
-            .is_null()
+        self.module().get_global_metadata_size(text(name)) > 0
     }
 
     pub fn mark(&self, name: &CStr) {
-        // SAFETY: the module is alive, and the name ends in NUL.
-        unsafe {
-            let empty = LLVMMDNodeInContext2(self.raw_context(), std::ptr::null_mut(), 0);
-            let operand = LLVMMetadataAsValue(self.raw_context(), empty);
-            LLVMAddNamedMetadataOperand(self.raw_module(), name.as_ptr(), operand);
-        }
+        let empty = self.context().metadata_node(&[]);
+        self.module().add_global_metadata(text(name), &empty).expect("it is a node");
     }
 
     pub fn word(&self, number: u64) -> Value {
-        // SAFETY: it is an integer type.
-        value(unsafe { LLVMConstInt(self.scalar(Scalar::Word), number, 0) })
+        handle(self.context().i64_type().const_int(number, false))
     }
 
     /// An array of `bytes`, with a NUL after them if `terminated`.
     pub fn bytes(&self, bytes: &[u8], terminated: bool) -> Value {
-        let (data, bare) = (bytes.as_ptr().cast(), i32::from(!terminated));
-        // SAFETY: the pointer and length are those of `bytes`.
-        value(unsafe { LLVMConstStringInContext2(self.raw_context(), data, bytes.len(), bare) })
+        handle(self.context().const_string(bytes, terminated))
     }
 
     pub fn words(&self, words: &[u64]) -> Value {
@@ -114,89 +110,83 @@ impl Host {
     }
 
     pub fn zeros(&self, words: usize) -> Value {
-        // SAFETY: an array of integers has a null value.
-        value(unsafe { LLVMConstNull(LLVMArrayType2(self.scalar(Scalar::Word), words as u64)) })
+        let words = u32::try_from(words).expect("no module has 32 GiB of counters");
+        handle(self.context().i64_type().array_type(words).const_zero())
     }
 
     /// The constants `fields`, one after the other.
     pub fn structure(&self, fields: &[Value]) -> Value {
         assert!(fields.iter().all(|field| field.is_constant()));
-        let mut fields: Vec<_> = fields.iter().map(|field| field.raw()).collect();
-        let count = fields.len() as u32;
-        // SAFETY: the handle rule; the pointer and length are those of `fields`, all constants.
-        value(unsafe {
-            LLVMConstStructInContext(self.raw_context(), fields.as_mut_ptr(), count, 1)
-        })
+        let fields: Vec<_> = fields.iter().map(|field| field.typed()).collect();
+        handle(self.context().const_struct(&fields, true))
+    }
+
+    fn declare(&self, name: &CStr, ty: BasicTypeEnum<'static>) -> GlobalValue<'static> {
+        self.module().add_global(ty, None, text(name))
     }
 
     /// A variable that the runtime defines.
     pub fn runtime_data(&self, name: &CStr) -> Value {
-        // SAFETY: the module is alive, and the name ends in NUL.
-        value(unsafe { LLVMAddGlobal(self.raw_module(), self.scalar(Scalar::Word), name.as_ptr()) })
+        handle(self.declare(name, self.scalar(Scalar::Word)))
     }
 
     /// A symbol that the linker defines for each image.
     pub fn linker_symbol(&self, name: &CStr) -> Value {
-        let symbol = self.runtime_data(name);
-        // SAFETY: the handle rule; it is a global.
-        unsafe { LLVMSetVisibility(symbol.raw(), LLVMVisibility::LLVMHiddenVisibility) };
-        symbol
+        let symbol = self.declare(name, self.scalar(Scalar::Word));
+        symbol.set_visibility(GlobalVisibility::Hidden);
+        handle(symbol)
     }
 
     pub fn global(&self, name: &CStr, contents: Value, placement: Placement) -> Value {
         assert!(contents.is_constant());
-        // SAFETY: the handle rule; the contents are a constant, and the strings end in NUL.
-        unsafe {
-            let global = LLVMAddGlobal(self.raw_module(), contents.ty().raw(), name.as_ptr());
-            LLVMSetInitializer(global, contents.raw());
-            LLVMSetAlignment(global, 8);
-            if matches!(placement, Placement::PerImage | Placement::PerThread) {
-                LLVMSetLinkage(global, LLVMLinkage::LLVMWeakAnyLinkage);
-                let comdat =
-                    llvm_sys::comdat::LLVMGetOrInsertComdat(self.raw_module(), name.as_ptr());
-                llvm_sys::comdat::LLVMSetComdat(global, comdat);
-            } else {
-                LLVMSetLinkage(global, LLVMLinkage::LLVMInternalLinkage);
+        let global = self.declare(name, contents.typed().get_type());
+        global.set_initializer(&contents.typed());
+        global.set_alignment(8);
+        if matches!(placement, Placement::PerImage | Placement::PerThread) {
+            global.set_linkage(Linkage::WeakAny);
+            global.set_comdat(self.module().get_or_insert_comdat(text(name)));
+        } else {
+            global.set_linkage(Linkage::Internal);
+        }
+        match placement {
+            Placement::Constant => global.set_constant(true),
+            Placement::Aligned(bytes) => global.set_alignment(bytes),
+            Placement::Section(section) => {
+                global.set_section(Some(text(section)));
+                // SAFETY: the handle rule; it is a global.
+                unsafe { pq_retain(self.raw, handle(global).raw()) };
             }
-            match placement {
-                Placement::Constant => LLVMSetGlobalConstant(global, 1),
-                Placement::Aligned(bytes) => LLVMSetAlignment(global, bytes),
-                Placement::Section(section) => {
-                    LLVMSetSection(global, section.as_ptr());
-                    pq_retain(self.raw, global);
-                }
-                Placement::PerImage => {
-                    LLVMSetVisibility(global, LLVMVisibility::LLVMHiddenVisibility)
-                }
-                // The other models may call `malloc` when a thread first uses the variable.
-                Placement::PerThread => {
-                    LLVMSetThreadLocalMode(global, LLVMThreadLocalMode::LLVMInitialExecTLSModel)
-                }
+            Placement::PerImage => global.set_visibility(GlobalVisibility::Hidden),
+            // The other models may call `malloc` when a thread first uses the variable.
+            Placement::PerThread => {
+                global.set_thread_local_mode(Some(ThreadLocalMode::InitialExecTLSModel))
             }
-            value(global)
+        }
+        handle(global)
+    }
+
+    fn signature(&self, parameters: &[Scalar], result: Option<Scalar>) -> FunctionType<'static> {
+        let parameters: Vec<_> = parameters.iter().map(|&each| self.scalar(each).into()).collect();
+        match result {
+            Some(result) => self.scalar(result).fn_type(&parameters, false),
+            None => self.context().void_type().fn_type(&parameters, false),
         }
     }
 
-    fn signature(&self, parameters: &[Scalar], result: Option<Scalar>) -> LLVMTypeRef {
-        let mut parameters: Vec<_> = parameters.iter().map(|&scalar| self.scalar(scalar)).collect();
-        // SAFETY: the context is alive; the pointer and length are those of `parameters`.
-        unsafe {
-            let result =
-                result.map_or(LLVMVoidTypeInContext(self.raw_context()), |r| self.scalar(r));
-            LLVMFunctionType(result, parameters.as_mut_ptr(), parameters.len() as u32, 0)
-        }
-    }
-
-    fn with_attributes(&self, function: LLVMValueRef, names: &[&str]) -> Function {
+    fn with_attributes(&self, function: Function, names: &[&str]) -> Function {
         for name in names {
-            // SAFETY: the handle rule; the pointer and length are those of `name`.
-            unsafe {
-                let kind = LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len());
-                let attribute = LLVMCreateEnumAttribute(self.raw_context(), kind, 0);
-                LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex, attribute);
-            }
+            let kind = Attribute::get_named_enum_kind_id(name);
+            let attribute = self.context().create_enum_attribute(kind, 0);
+            function.typed().add_attribute(AttributeLoc::Function, attribute);
         }
-        value(function).as_function().expect("it is a function")
+        function
+    }
+
+    /// The intrinsic that reverses the bytes of a word.
+    pub fn byte_swap(&self) -> Function {
+        let swap = Intrinsic::find("llvm.bswap").expect("LLVM has it");
+        let declared = swap.get_declaration(self.module(), &[self.scalar(Scalar::Word)]);
+        function(declared.expect("it is overloaded on one type"))
     }
 
     /// A function of the runtime, which never unwinds.
@@ -206,11 +196,10 @@ impl Host {
         parameters: &[Scalar],
         result: Option<Scalar>,
     ) -> Function {
-        let (module, ty) = (self.raw_module(), self.signature(parameters, result));
-        // SAFETY: the module is alive; the pointer and length are those of `name`.
-        let function =
-            unsafe { LLVMGetOrInsertFunction(module, name.as_ptr(), name.count_bytes(), ty) };
-        self.with_attributes(function, &["nounwind"])
+        let (module, name) = (self.module(), text(name));
+        let declare = || module.add_function(name, self.signature(parameters, result), None);
+        let entry = function(module.get_function(name).unwrap_or_else(declare));
+        self.with_attributes(entry, &["nounwind"])
     }
 
     /// A function of this module that calls `callee` with its own arguments, then `constants`.
@@ -220,23 +209,19 @@ impl Host {
         parameters: &[Scalar],
         callee: Function,
         constants: &[Value],
-    ) -> LLVMValueRef {
-        let callee = callee.value().raw();
-        // SAFETY: the handle rule; the pointer and length are those of `arguments`.
-        unsafe {
-            let function =
-                pq_create_function(self.raw, self.signature(parameters, None), name.into());
-            let own = (0..parameters.len() as u32).map(|index| LLVMGetParam(function, index));
-            let mut arguments: Vec<_> = own.chain(constants.iter().map(|c| c.raw())).collect();
-            let builder = LLVMCreateBuilderInContext(self.raw_context());
-            let entry = LLVMAppendBasicBlockInContext(self.raw_context(), function, c"".as_ptr());
-            LLVMPositionBuilderAtEnd(builder, entry);
-            let (ty, count) = (LLVMGlobalGetValueType(callee), arguments.len() as u32);
-            LLVMBuildCall2(builder, ty, callee, arguments.as_mut_ptr(), count, c"".as_ptr());
-            LLVMBuildRetVoid(builder);
-            LLVMDisposeBuilder(builder);
-            function
-        }
+    ) -> Function {
+        let ty = self.signature(parameters, None).as_type_ref();
+        // SAFETY: the host is alive, and the type is that of a function.
+        let created = value(unsafe { pq_create_function(self.raw, ty, name.into()) });
+        let forwarder = created.as_function().expect("it is a function");
+        let own = forwarder.typed().get_param_iter();
+        let arguments: Vec<_> =
+            own.chain(constants.iter().map(|constant| constant.typed())).map(Into::into).collect();
+        let builder = self.context().create_builder();
+        builder.position_at_end(self.context().append_basic_block(forwarder.typed(), ""));
+        built(builder.build_call(callee.typed(), &arguments, ""));
+        built(builder.build_return(None));
+        forwarder
     }
 
     /// A way to call `callee` on a rare path at next to no cost for the code around it: it saves
@@ -249,11 +234,9 @@ impl Host {
         constants: &[Value],
     ) -> Function {
         let function = self.forwarder(name, parameters, callee, constants);
+        function.typed().set_call_conventions(LLVMCallConv::LLVMPreserveMostCallConv as u32);
         // SAFETY: the handle rule; it is a function.
-        unsafe {
-            LLVMSetFunctionCallConv(function, LLVMCallConv::LLVMPreserveMostCallConv as u32);
-            pq_set_only_inaccessible_memory(function);
-        }
+        unsafe { pq_set_only_inaccessible_memory(function.value().raw()) };
         self.with_attributes(function, &["noinline", "cold", "nounwind", "willreturn"])
     }
 

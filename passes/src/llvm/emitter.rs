@@ -1,15 +1,15 @@
 //! Writes the straight-line code of counters, on [`Value`] handles. Every integer has 64 bits,
 //! apart from conditions.
 
-use super::{Block, Function, Text, Value};
-use llvm_sys::core::*;
-use llvm_sys::prelude::*;
-use llvm_sys::{LLVMAtomicOrdering, LLVMAtomicRMWBinOp, LLVMIntPredicate};
-use std::ffi::c_char;
+use super::typed::{built, handle};
+use super::{Block, Function, Host, Text, Value};
+use inkwell::builder::Builder;
+use inkwell::types::{BasicType, IntType};
+use inkwell::{AtomicOrdering, AtomicRMWBinOp};
+use llvm_sys::core::LLVMBuildFreeze;
+use llvm_sys::prelude::{LLVMMetadataRef, LLVMValueRef};
 
-pub use llvm_sys::LLVMIntPredicate as Comparison;
-
-const UNNAMED: *const c_char = c"".as_ptr();
+pub use inkwell::IntPredicate as Comparison;
 
 unsafe extern "C" {
     fn pq_new_alias_scope(function: LLVMValueRef, name: Text) -> LLVMMetadataRef;
@@ -42,9 +42,9 @@ pub struct Variable(Value);
 /// Adds instructions to one function. The memory that they touch is declared to be apart from
 /// all that the function's own loads and stores touch.
 pub struct Emitter {
-    builder: LLVMBuilderRef,
+    builder: Builder<'static>,
     function: Function,
-    word: LLVMTypeRef,
+    word: IntType<'static>,
     scope: LLVMMetadataRef,
     /// New instructions go before this one.
     position: Value,
@@ -55,32 +55,26 @@ pub(super) fn value(raw: LLVMValueRef) -> Value {
     Value::new(raw).expect("LLVM has made a value")
 }
 
-type Binary =
-    unsafe extern "C" fn(LLVMBuilderRef, LLVMValueRef, LLVMValueRef, *const c_char) -> LLVMValueRef;
-
 impl Emitter {
     /// Starts before the first instruction of `function` that is no `alloca`.
-    pub fn new(function: Function) -> Self {
+    pub fn new(host: &Host, function: Function) -> Self {
         let raw = function.value().raw();
         let position = function.blocks().next().expect("it has a body").first_insertion_point();
         // SAFETY: the handle rule.
-        let mut emitter = unsafe {
-            let context = LLVMGetTypeContext(LLVMTypeOf(raw));
+        let scope = unsafe {
             let scope = pq_new_alias_scope(raw, "pathqual counters".into());
             pq_exclude_from_scope(raw, scope);
-            let (builder, word) =
-                (LLVMCreateBuilderInContext(context), LLVMInt64TypeInContext(context));
-            Self { builder, function, word, scope, position, variables: Vec::new() }
+            scope
         };
+        let (builder, word) = (host.context().create_builder(), host.context().i64_type());
+        let mut emitter = Self { builder, function, word, scope, position, variables: Vec::new() };
         emitter.before(position);
         emitter
     }
 
     pub fn before(&mut self, instruction: Value) {
-        assert!(instruction.is_instruction());
         self.position = instruction;
-        // SAFETY: the handle rule; it is an instruction.
-        unsafe { LLVMPositionBuilderBefore(self.builder, instruction.raw()) }
+        self.builder.position_before(&instruction.typed_instruction());
     }
 
     pub fn position(&self) -> Value {
@@ -88,18 +82,14 @@ impl Emitter {
     }
 
     pub fn constant(&self, number: u64) -> Value {
-        // SAFETY: it is an integer type.
-        value(unsafe { LLVMConstInt(self.word, number, 0) })
-    }
-
-    fn binary(&self, build: Binary, a: Value, b: Value) -> Value {
-        assert_eq!(a.ty(), b.ty());
-        // SAFETY: the handle rule; the operands have one type.
-        value(unsafe { build(self.builder, a.raw(), b.raw(), UNNAMED) })
+        handle(self.word.const_int(number, false))
     }
 
     pub fn add(&self, a: Value, b: Value) -> Value {
-        if b.as_integer() == Some(0) { a } else { self.binary(LLVMBuildAdd, a, b) }
+        match b.as_integer() {
+            Some(0) => a,
+            _ => built(self.builder.build_int_add(a.typed_integer(), b.typed_integer(), "")),
+        }
     }
 
     pub fn add_constant(&self, a: Value, b: u64) -> Value {
@@ -107,166 +97,129 @@ impl Emitter {
     }
 
     pub fn multiply(&self, a: Value, b: Value) -> Value {
-        self.binary(LLVMBuildMul, a, b)
+        built(self.builder.build_int_mul(a.typed_integer(), b.typed_integer(), ""))
     }
 
     pub fn and(&self, a: Value, b: Value) -> Value {
-        self.binary(LLVMBuildAnd, a, b)
+        built(self.builder.build_and(a.typed_integer(), b.typed_integer(), ""))
     }
 
     pub fn shift_left(&self, a: Value, bits: u32) -> Value {
-        self.binary(LLVMBuildShl, a, self.constant(bits.into()))
+        let bits = self.word.const_int(bits.into(), false);
+        built(self.builder.build_left_shift(a.typed_integer(), bits, ""))
     }
 
-    pub fn swap_bytes(&self, a: Value) -> Value {
-        const NAME: &str = "llvm.bswap";
-        // SAFETY: the handle rule; the intrinsic is overloaded on one type.
-        let swap = unsafe {
-            let id = LLVMLookupIntrinsicID(NAME.as_ptr().cast(), NAME.len());
-            let module = LLVMGetGlobalParent(self.function.value().raw());
-            LLVMGetIntrinsicDeclaration(module, id, [self.word].as_mut_ptr(), 1)
-        };
-        self.call(value(swap).as_function().expect("an intrinsic is a function"), &[a])
-    }
-
-    pub fn compare(&self, how: LLVMIntPredicate, a: Value, b: Value) -> Value {
-        assert_eq!(a.ty(), b.ty());
-        // SAFETY: the handle rule; the operands have one type.
-        value(unsafe { LLVMBuildICmp(self.builder, how, a.raw(), b.raw(), UNNAMED) })
+    pub fn compare(&self, how: Comparison, a: Value, b: Value) -> Value {
+        built(self.builder.build_int_compare(how, a.typed_integer(), b.typed_integer(), ""))
     }
 
     pub fn select(&self, condition: Value, yes: Value, no: Value) -> Value {
         if yes == no {
             return yes;
         }
-        // SAFETY: the handle rule.
-        value(unsafe {
-            LLVMBuildSelect(self.builder, condition.raw(), yes.raw(), no.raw(), UNNAMED)
-        })
+        built(self.builder.build_select(condition.typed_integer(), yes.typed(), no.typed(), ""))
     }
 
     pub fn freeze(&self, a: Value) -> Value {
-        // SAFETY: the handle rule.
-        value(unsafe { LLVMBuildFreeze(self.builder, a.raw(), UNNAMED) })
+        // SAFETY: the handle rule, and the builder has a position. inkwell lacks the instruction.
+        value(unsafe { LLVMBuildFreeze(self.builder.as_mut_ptr(), a.raw(), c"".as_ptr()) })
     }
 
     /// A pointer's address, or a condition as 0 or 1.
     pub fn to_word(&self, a: Value) -> Value {
-        let cast = if a.ty().is_pointer() { LLVMBuildPtrToInt } else { LLVMBuildZExt };
-        // SAFETY: the handle rule.
-        value(unsafe { cast(self.builder, a.raw(), self.word, UNNAMED) })
+        built(match a.ty().is_pointer() {
+            true => self.builder.build_ptr_to_int(a.typed_pointer(), self.word, ""),
+            false => self.builder.build_int_z_extend(a.typed_integer(), self.word, ""),
+        })
     }
 
     /// `base` plus `index` items of `item_bytes` each.
     pub fn element(&self, base: Value, index: Value, item_bytes: usize) -> Value {
-        // SAFETY: the handle rule; one index suits any type.
-        value(unsafe {
-            let byte = LLVMInt8TypeInContext(LLVMGetTypeContext(self.word));
-            let item = LLVMArrayType2(byte, item_bytes as u64);
-            LLVMBuildGEP2(self.builder, item, base.raw(), [index.raw()].as_mut_ptr(), 1, UNNAMED)
-        })
+        let item = self.word.get_context().i8_type().array_type(item_bytes as u32);
+        let (base, index) = (base.typed_pointer(), index.typed_integer());
+        // SAFETY: one index suits any type.
+        built(unsafe { self.builder.build_gep(item, base, &[index], "") })
     }
 
     pub fn field(&self, base: Value, offset: usize) -> Value {
         if offset == 0 { base } else { self.element(base, self.constant(offset as u64), 1) }
     }
 
-    /// # Safety
-    /// `instruction` is a load, a store or an `atomicrmw`.
-    unsafe fn accessing(&self, instruction: LLVMValueRef, access: Access) -> Value {
-        // SAFETY: the caller's promise.
-        unsafe {
-            LLVMSetAlignment(instruction, 8);
-            pq_include_in_scope(instruction, self.scope);
-            match access {
-                Access::Plain => {}
-                Access::Volatile => LLVMSetVolatile(instruction, 1),
-                Access::Acquire => {
-                    LLVMSetOrdering(instruction, LLVMAtomicOrdering::LLVMAtomicOrderingAcquire)
-                }
-            }
-        }
-        value(instruction)
+    fn in_scope(&self, instruction: Value) -> Value {
+        assert!(instruction.is_instruction());
+        // SAFETY: the handle rule; it is an instruction.
+        unsafe { pq_include_in_scope(instruction.raw(), self.scope) };
+        instruction
+    }
+
+    fn accessing(&self, load_or_store: Value, access: Access) -> Value {
+        let instruction = load_or_store.typed_instruction();
+        let described = instruction.set_alignment(8).and_then(|()| match access {
+            Access::Plain => Ok(()),
+            Access::Volatile => instruction.set_volatile(true),
+            Access::Acquire => instruction.set_atomic_ordering(AtomicOrdering::Acquire),
+        });
+        described.expect("the instruction can have that access");
+        self.in_scope(load_or_store)
     }
 
     pub fn load(&self, address: Value, access: Access) -> Value {
-        // SAFETY: the handle rule; it is a load.
-        unsafe {
-            self.accessing(LLVMBuildLoad2(self.builder, self.word, address.raw(), UNNAMED), access)
-        }
+        let load = self.builder.build_load(self.word, address.typed_pointer(), "");
+        self.accessing(built(load), access)
     }
 
     pub fn load_pointer(&self, address: Value, access: Access) -> Value {
-        let (pointer, address) = (address.ty().raw(), address.raw());
-        // SAFETY: the handle rule; it is a load.
-        unsafe { self.accessing(LLVMBuildLoad2(self.builder, pointer, address, UNNAMED), access) }
+        let address = address.typed_pointer();
+        self.accessing(built(self.builder.build_load(address.get_type(), address, "")), access)
     }
 
     pub fn store(&self, address: Value, stored: Value, access: Access) {
-        // SAFETY: the handle rule; it is a store.
-        unsafe {
-            self.accessing(LLVMBuildStore(self.builder, stored.raw(), address.raw()), access)
-        };
+        let store = self.builder.build_store(address.typed_pointer(), stored.typed());
+        self.accessing(built(store), access);
     }
 
     pub fn add_atomically(&self, address: Value, amount: Value) {
-        let (add, order) = (
-            LLVMAtomicRMWBinOp::LLVMAtomicRMWBinOpAdd,
-            LLVMAtomicOrdering::LLVMAtomicOrderingMonotonic,
-        );
-        // SAFETY: the handle rule; it is an `atomicrmw`.
-        unsafe {
-            let sum = LLVMBuildAtomicRMW(self.builder, add, address.raw(), amount.raw(), order, 0);
-            self.accessing(sum, Access::Plain);
-        }
+        let (add, order) = (AtomicRMWBinOp::Add, AtomicOrdering::Monotonic);
+        let (address, amount) = (address.typed_pointer(), amount.typed_integer());
+        self.in_scope(built(self.builder.build_atomicrmw(add, address, amount, order)));
     }
 
     pub fn call(&self, callee: Function, arguments: &[Value]) -> Value {
-        let callee = callee.value().raw();
-        let mut arguments: Vec<_> = arguments.iter().map(|argument| argument.raw()).collect();
-        // SAFETY: the handle rule; the pointer and length are those of `arguments`.
-        unsafe {
-            let (ty, count) = (LLVMGlobalGetValueType(callee), arguments.len() as u32);
-            let call =
-                LLVMBuildCall2(self.builder, ty, callee, arguments.as_mut_ptr(), count, UNNAMED);
-            LLVMSetInstructionCallConv(call, LLVMGetFunctionCallConv(callee));
-            value(call)
-        }
+        let callee = callee.typed();
+        let arguments: Vec<_> = arguments.iter().map(|argument| argument.typed().into()).collect();
+        let call = self.builder.build_call(callee, &arguments, "");
+        built(call.inspect(|call| call.set_call_convention(callee.get_call_conventions())))
     }
 
     /// A phi at the top of `block` that has the number `of` the predecessor that was left.
     pub fn phi(&mut self, block: Block, of: impl Fn(Block) -> u64) -> Value {
         let back = self.position;
         self.before(block.instructions().next().expect("the block is complete"));
-        // SAFETY: the handle rule.
-        let phi = unsafe { LLVMBuildPhi(self.builder, self.word, UNNAMED) };
-        for from in block.predecessors() {
-            // SAFETY: the handle rule; it is a phi, and gets one value and one block.
-            unsafe { LLVMAddIncoming(phi, &mut self.constant(of(from)).raw(), &mut from.raw(), 1) };
-        }
+        let phi = self.builder.build_phi(self.word, "").inspect(|phi| {
+            for from in block.predecessors() {
+                phi.add_incoming(&[(&self.word.const_int(of(from), false), from.typed())]);
+            }
+        });
         self.before(back);
-        value(phi)
+        built(phi)
     }
 
     /// Room for `words` on the stack.
     pub fn stack_slot(&mut self, words: usize) -> Value {
-        // SAFETY: it is an integer type.
-        let array = unsafe { LLVMArrayType2(self.word, words as u64) };
-        self.allocate(if words == 1 { self.word } else { array })
+        match words {
+            1 => self.allocate(self.word, ""),
+            _ => self.allocate(self.word.array_type(words as u32), ""),
+        }
     }
 
-    fn allocate(&mut self, ty: LLVMTypeRef) -> Value {
+    fn allocate(&mut self, ty: impl BasicType<'static>, name: &str) -> Value {
         let back = self.position;
         let first = self.function.blocks().flat_map(Block::instructions).next();
         self.before(first.expect("it has a body"));
-        // SAFETY: the handle rule; it is an `alloca`.
-        let slot = unsafe {
-            let slot = LLVMBuildAlloca(self.builder, ty, UNNAMED);
-            LLVMSetAlignment(slot, 8);
-            slot
-        };
+        let slot = built(self.builder.build_alloca(ty, name));
+        slot.typed_instruction().set_alignment(8).expect("an alloca has an alignment");
         self.before(back);
-        value(slot)
+        slot
     }
 
     pub fn variable(&mut self, name: &str) -> Variable {
@@ -275,17 +228,14 @@ impl Emitter {
 
     /// A variable of the type of `example`.
     pub fn variable_like(&mut self, name: &str, example: Value) -> Variable {
-        let slot = self.allocate(example.ty().raw());
-        // SAFETY: the handle rule; the pointer and length are those of `name`.
-        unsafe { LLVMSetValueName2(slot.raw(), name.as_ptr().cast(), name.len()) };
+        let slot = self.allocate(example.typed().get_type(), name);
         self.variables.push(slot.raw());
         Variable(slot)
     }
 
-    pub fn get(&self, variable: Variable) -> Value {
-        let slot = variable.0.raw();
-        // SAFETY: the handle rule; a variable is an `alloca`.
-        value(unsafe { LLVMBuildLoad2(self.builder, LLVMGetAllocatedType(slot), slot, UNNAMED) })
+    pub fn get(&self, Variable(slot): Variable) -> Value {
+        let ty = slot.typed_instruction().get_allocated_type().expect("a variable is an alloca");
+        built(self.builder.build_load(ty, slot.typed_pointer(), ""))
     }
 
     pub fn set(&self, variable: Variable, to: Value) {
@@ -294,7 +244,7 @@ impl Emitter {
 
     /// Branches, and returns the end of the code that runs only if `word` is above `bound`.
     pub fn when_above(&mut self, word: Value, bound: u64) -> Value {
-        let condition = self.compare(Comparison::LLVMIntUGT, word, self.constant(bound));
+        let condition = self.compare(Comparison::UGT, word, self.constant(bound));
         let mut then = std::ptr::null_mut();
         // SAFETY: the handle rule; the position is an instruction.
         unsafe { pq_branch_before(self.position.raw(), condition.raw(), false, &mut then, None) };
@@ -317,12 +267,5 @@ impl Emitter {
         let (variables, count) = (self.variables.as_mut_ptr(), self.variables.len());
         // SAFETY: the handle rule; variables are only ever loaded and stored.
         unsafe { pq_promote_variables(self.function.value().raw(), variables, count) }
-    }
-}
-
-impl Drop for Emitter {
-    fn drop(&mut self) {
-        // SAFETY: the builder is ours.
-        unsafe { LLVMDisposeBuilder(self.builder) }
     }
 }

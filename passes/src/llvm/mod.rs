@@ -23,6 +23,7 @@ mod ir;
 mod machine;
 mod speculation;
 mod speculator;
+mod typed;
 mod uses;
 mod weights;
 

@@ -3,24 +3,12 @@
 //! Every `unsafe` block here rests on *the plugin's promise*: the structures of
 //! `layout::interface` point to what they say, for as long as their image is loaded.
 
-use super::buffer::{Buffer, Text};
 use super::layout::interface::{Image, Module, Table};
 use super::layout::{Kind, RECORD_HEADER_WORDS, Record, RecordHeader, checksum};
-use super::store::{Contents, Store};
-use super::system::{self, Backing, Error, Result};
-use super::{live, peers};
 use core::ffi::CStr;
 use core::slice::from_raw_parts;
 use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::Relaxed;
-
-/// Which counters to visit.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Counters {
-    All,
-    /// Those that are not a mapping of the profile.
-    Private,
-}
 
 impl Table {
     pub fn image(&self) -> &Image {
@@ -35,13 +23,13 @@ impl Module {
         unsafe { from_raw_parts(self.descriptions, self.description_words) }
     }
 
-    fn tables(&self) -> &[Table] {
+    pub fn tables(&self) -> &[Table] {
         // SAFETY: the plugin's promise.
         unsafe { from_raw_parts(self.tables, self.table_count) }
     }
 
     /// Each array, with the room for its header.
-    fn arrays(&self) -> impl Iterator<Item = (&[AtomicU64], Record<'_, AtomicU64>)> {
+    pub fn arrays(&self) -> impl Iterator<Item = (&[AtomicU64], Record<'_, AtomicU64>)> {
         // SAFETY: the plugin's promise.
         let (headers, mut rest) = unsafe {
             let headers = from_raw_parts(self.array_headers, self.array_count);
@@ -59,20 +47,6 @@ impl Module {
         for (room, array) in self.arrays() {
             room.iter().zip(array.header.encode()).for_each(|(to, word)| to.store(word, Relaxed));
         }
-    }
-
-    fn records(&self, which: Counters) -> impl Iterator<Item = Record<'_, AtomicU64>> {
-        let wanted = move |live: bool| which == Counters::All || !live;
-        let arrays = self.arrays().filter(move |_| wanted(self.mapped.load(Relaxed)));
-        let generations = self.tables().iter().flat_map(Table::generations);
-        let generations = generations.map(|found| (found.head.live, found.head.record()));
-        let rows = self
-            .tables()
-            .iter()
-            .flat_map(Table::rows)
-            .map(|row| (row.head.live, row.head.record()));
-        let allocated = generations.chain(rows).filter(move |&(live, _)| wanted(live));
-        arrays.map(|(_, array)| array).chain(allocated.filter_map(|(_, record)| record))
     }
 }
 
@@ -98,7 +72,7 @@ impl Image {
             .fold(0, u64::wrapping_add)
     }
 
-    fn dropped(&self) -> Option<&AtomicU64> {
+    pub fn dropped(&self) -> Option<&AtomicU64> {
         let (_, first) = self.modules().first()?.arrays().next()?;
         first.body.last().filter(|_| first.header.series.kind == Kind::Dropped)
     }
@@ -107,89 +81,4 @@ impl Image {
     pub fn drop_counts(&self, times: u64) {
         self.dropped().map(|dropped| dropped.fetch_add(times, Relaxed));
     }
-
-    pub fn reset(&self, which: Counters) {
-        for record in self.modules().iter().flat_map(|module| module.records(which)) {
-            record.rows().for_each(|(_, counter)| counter.store(0, Relaxed));
-        }
-        let tables = self.modules().iter().flat_map(Module::tables);
-        for table in tables.filter(|table| table.trace_cut.load(Relaxed)) {
-            table.trace_cut.store(false, Relaxed);
-        }
-    }
-
-    /// Gives a new child counters of its own, all zero, without touching its parent's.
-    pub fn forget(&self) {
-        for module in self.modules() {
-            let (start, bytes) = (module.counters.cast_mut().cast(), 8 * module.counter_words);
-            // SAFETY: the plugin's promise; the counters are whole pages.
-            if unsafe { system::map_at(start, bytes, Backing::Zeros) }.is_ok() {
-                module.mapped.store(false, Relaxed);
-            }
-            module.tables().iter().for_each(Table::forget);
-        }
-        self.extent.store(core::ptr::null_mut(), Relaxed);
-        self.live_file.store(0, Relaxed);
-    }
-
-    /// Moves counts to the profile at `path`. What other threads count meanwhile stays here.
-    fn move_counts(&self, which: Counters, path: &Text, shared: bool) -> Result<()> {
-        let (mut contents, mut taken) = (Contents::new(), Buffer::new());
-        for module in self.modules() {
-            contents.describe(module.descriptions());
-            for (row, counter) in module.records(which).flat_map(|record| record.rows()) {
-                contents.rows.extend(&[row]);
-                taken.extend(&[(counter, row.count)]);
-            }
-        }
-        let taken = taken.items()?;
-        if which == Counters::All || !taken.is_empty() {
-            Store::open(path, shared)?.add(path, contents)?;
-        }
-        for &mut (counter, count) in taken {
-            let _ = counter.fetch_update(Relaxed, Relaxed, |now| Some(now.saturating_sub(count)));
-        }
-        Ok(())
-    }
-
-    /// Adds the counts to the profile, or warns. If the image is `ending`, the counters that are
-    /// in the profile already can stay there.
-    pub fn dump(&self, ending: bool) -> bool {
-        let mut path = peers::settings().destination(self).file;
-        let in_place = ending && live::counts_in(self, &path);
-        let which = if in_place { Counters::Private } else { Counters::All };
-        let dropped = self.dropped().map_or(0, |dropped| dropped.load(Relaxed));
-        let mut result = self.move_counts(which, &path, true);
-        if let Err(Error::Occupied(reason)) = result {
-            let length = path.bytes().len();
-            path.push_formatted(format_args!(".{}.pathprof", system::getpid()));
-            result = self.move_counts(which, &path, false);
-            if result.is_ok() {
-                let (wanted, used) = (&path.bytes()[..length], path.bytes());
-                peers::warn(&[
-                    b"cannot add to ",
-                    wanted,
-                    b": ",
-                    reason.as_bytes(),
-                    b"; wrote ",
-                    used,
-                ]);
-            }
-        }
-        match result {
-            Err(error) => peers::warn_of(&path, error),
-            Ok(()) if dropped > 0 => warn_of_dropped(dropped),
-            Ok(()) => {}
-        }
-        result.is_ok()
-    }
-}
-
-fn warn_of_dropped(dropped: u64) {
-    let mut message = Text::EMPTY;
-    message.push_formatted(format_args!(
-        "{dropped} counts were dropped for want of memory; PATHQUAL_PROFILE_MEMORY is {} (MiB)",
-        peers::settings().memory_bytes >> 20
-    ));
-    peers::warn(&[message.bytes()]);
 }

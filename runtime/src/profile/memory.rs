@@ -4,7 +4,7 @@
 
 use super::layout::interface::Image;
 use super::system::{self, Backing, Undisturbed};
-use super::{live, peers};
+use super::{live, process};
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize};
 
@@ -42,7 +42,7 @@ pub struct Allocation {
 
 /// Whether there is memory to spare for tables that are faster but hold no more.
 pub fn is_plentiful() -> bool {
-    MAPPED_BYTES.load(Relaxed) < peers::settings().memory_bytes / 4
+    MAPPED_BYTES.load(Relaxed) < process::settings().memory_bytes / 4
 }
 
 /// In a new child, whose tables start empty.
@@ -62,13 +62,13 @@ fn take(extent: *mut Extent, words: usize) -> Option<Allocation> {
 
 /// Maps an extent, in the profile of the `live` image if there is one and that works.
 fn map_extent(live: Option<&Image>, words: usize) -> Option<*mut Extent> {
-    let (settings, bytes) = (peers::settings(), 8 * words as u64);
+    let (settings, bytes) = (process::settings(), 8 * words as u64);
     let charge = |mapped| Some(mapped + bytes).filter(|&sum| sum <= settings.memory_bytes);
     MAPPED_BYTES.fetch_update(Relaxed, Relaxed, charge).ok()?;
     let _undisturbed = Undisturbed::new();
     let in_file = live.and_then(|image| {
         let path = settings.destination(image).file;
-        live::extend(image, &path, words).inspect_err(|&error| peers::warn_of(&path, error)).ok()
+        live::extend(image, &path, words).inspect_err(|&error| process::warn_of(&path, error)).ok()
     });
     let start = in_file.or_else(|| system::map(8 * words, Backing::Zeros).ok())?;
     let extent = start.cast::<Extent>();

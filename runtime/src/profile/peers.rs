@@ -4,17 +4,12 @@
 //! leaves an ELF note by which the others find it, so that all use the same starting folder and
 //! file, warn once, and obey `pathqual/profile.h`.
 
-use super::buffer::Text;
 use super::layout::interface::Image;
+use super::process::{self, STATE, State};
+use super::registry;
 use super::settings::Settings;
-use super::system::Error;
-use super::{file, registry};
-use core::cell::UnsafeCell;
 use core::ffi::{c_char, c_int, c_void};
-use core::mem::MaybeUninit;
 use core::slice::from_raw_parts;
-use core::sync::atomic::AtomicBool;
-use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 const PT_NOTE: u32 = 4;
 
@@ -41,26 +36,7 @@ struct Peer {
     state: &'static State,
 }
 
-#[repr(C)]
-struct State {
-    settled: AtomicBool,
-    settings: UnsafeCell<MaybeUninit<Settings>>,
-}
-
-// SAFETY: the settings are written once, before `settled` says that they may be read.
-unsafe impl Sync for State {}
-
 static PEER: Peer = Peer { dump: registry::dump, reset: registry::reset, state: &STATE };
-
-static STATE: State =
-    State { settled: AtomicBool::new(false), settings: UnsafeCell::new(MaybeUninit::uninit()) };
-
-impl State {
-    fn settings(&self) -> Option<&Settings> {
-        // SAFETY: once `settled` is set they are initialized, and no longer change.
-        self.settled.load(Acquire).then(|| unsafe { (*self.settings.get()).assume_init_ref() })
-    }
-}
 
 /// The start of `struct dl_phdr_info`.
 #[repr(C)]
@@ -122,10 +98,6 @@ fn for_each(mut visit: impl FnMut(&Peer)) {
     visit(&PEER);
 }
 
-pub fn settings() -> &'static Settings {
-    STATE.settings().unwrap_or(&Settings::EARLY)
-}
-
 /// Takes the settings of an earlier copy, or reads them. Says whether this was the first call.
 /// Only constructors call it, and they run one at a time.
 pub fn settle(image: &Image) -> bool {
@@ -134,35 +106,17 @@ pub fn settle(image: &Image) -> bool {
     }
     let mut inherited = None;
     for_each(|peer| inherited = inherited.take().or_else(|| peer.state.settings().cloned()));
-    // SAFETY: nobody reads the settings before `settled` is set.
-    unsafe { (*STATE.settings.get()).write(inherited.unwrap_or_else(|| Settings::read(image))) };
-    STATE.settled.store(true, Release);
+    // SAFETY: this is the first call, and no other runs meanwhile.
+    unsafe { process::settle(inherited.unwrap_or_else(|| Settings::read(image))) };
     true
 }
 
-/// Prints the first warning of the process, and no other.
-pub fn warn(parts: &[&[u8]]) {
-    if !settings().warned.is_some_and(|warned| warned.swap(true, Relaxed)) {
-        let mut message = Text::of(&[b"pathqual: warning: "]);
-        parts.iter().for_each(|part| message.push(part));
-        message.push(b"\n");
-        // There is nowhere to report that this failed.
-        let _ = file::write_all(2, message.bytes());
-    }
-}
-
-pub fn warn_of(path: &Text, error: Error) {
-    warn(&[b"cannot write the profile ", path.bytes(), b": ", error.text()]);
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn pathqual_profile_dump() -> c_int {
+pub fn dump() -> bool {
     let mut written = true;
     for_each(|peer| written &= (peer.dump)());
-    if written { 0 } else { -1 }
+    written
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn pathqual_profile_reset() {
+pub fn reset() {
     for_each(|peer| (peer.reset)());
 }

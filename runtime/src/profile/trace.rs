@@ -3,7 +3,7 @@
 use super::layout::event;
 use super::layout::interface::Table;
 use super::table::{fill, stride};
-use super::{peers, system};
+use super::{process, system};
 use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::{Relaxed, Release};
 
@@ -60,7 +60,7 @@ extern "C" fn __pathqual_trace_v1(table: &Table, call: u64, event: u64) -> u64 {
     }
     let (position, event) = (POSITION.fetch_add(1, Relaxed), event as u32);
     let call = if event == event::BEGIN { position } else { call };
-    let is_full = position.wrapping_sub(START.load(Relaxed)) >= peers::settings().trace_events;
+    let is_full = position.wrapping_sub(START.load(Relaxed)) >= process::settings().trace_events;
     if is_full || append(table, position, call, event).is_none() {
         table.trace_cut.store(true, Relaxed);
         if append(table, position, 0, event::CUT).is_some() {
