@@ -2,13 +2,15 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::flags;
 use crate::programs::{Language, Program};
 
 pub const PLAIN: &str = "O2";
 pub const PGO: &str = "pgo";
 pub const BEST_CLANG: &str = "best-clang";
 
-const GROUPS: [(&str, &str); 4] = [
+const GROUPS: [(&str, &str); 5] = [
+    ("headline", "pgo control best-clang pathqual-pgo pathqual-pgo-thin pathqual-pgo-cargo"),
     ("main", "O2 pgo control best-clang gcc-pgo pathqual weights pathqual-pgo"),
     ("peers", "O2 pgo control best-clang gcc-pgo by-hand edge-counters"),
     ("overhead", "edge-counters ball-larus path-counters"),
@@ -17,6 +19,41 @@ const GROUPS: [(&str, &str); 4] = [
 
 /// Options that shape the profile, and so belong to the instrumented build.
 const COUNTER_OPTIONS: [&str; 3] = ["overlap", "calls", "atomic"];
+
+/// How source files become machine code. The end of a column's name chooses it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Pipeline {
+    /// Each file or crate is optimized alone and as a whole.
+    #[default]
+    Separate,
+    /// ThinLTO, for C and C++.
+    Thin,
+    /// Cargo's default release profile, for Rust.
+    Cargo,
+}
+
+impl Pipeline {
+    pub const ALL: [Self; 3] = [Self::Separate, Self::Thin, Self::Cargo];
+
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Separate => "",
+            Self::Thin => "-thin",
+            Self::Cargo => "-cargo",
+        }
+    }
+
+    /// The name that a column has in this pipeline.
+    pub fn column(self, stem: &str) -> String {
+        format!("{stem}{}", self.suffix())
+    }
+
+    /// A column's name without its suffix, and the pipeline that the suffix stands for.
+    pub fn split(name: &str) -> (&str, Self) {
+        let strip = |pipeline: Self| Some((name.strip_suffix(pipeline.suffix())?, pipeline));
+        strip(Self::Thin).or(strip(Self::Cargo)).unwrap_or((name, Self::Separate))
+    }
+}
 
 /// An instrumented build with path counters.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +85,7 @@ pub enum Recipe {
 pub struct Column {
     pub name: String,
     pub recipe: Recipe,
+    pub pipeline: Pipeline,
     /// The column that this one's figures are divided by.
     pub baseline: String,
 }
@@ -60,12 +98,13 @@ impl Column {
             options: owned(options),
             flags: Vec::new(),
         };
-        let (recipe, baseline) = match name {
+        let (stem, pipeline) = Pipeline::split(name);
+        let (recipe, baseline) = match stem {
             PLAIN => (Recipe::Plain, PGO),
             PGO => (Recipe::Pgo, PGO),
             "control" => (Recipe::Control, PGO),
             BEST_CLANG => (Recipe::BestClang, PGO),
-            "gcc-pgo" => (Recipe::GccPgo, PGO),
+            "gcc-pgo" if pipeline == Pipeline::Separate => (Recipe::GccPgo, PGO),
             "by-hand" => (Recipe::ByHand, PGO),
             "pathqual" => (qualify(false, &[]), PGO),
             "weights" => (qualify(true, &["growth=0"]), PGO),
@@ -75,7 +114,7 @@ impl Column {
             "ball-larus" => (Recipe::PathCounters(counters(false, &["overlap=0"])), PLAIN),
             "path-counters" => (Recipe::PathCounters(counters(false, &[])), PLAIN),
             "path-counters-pgo" => (Recipe::PathCounters(counters(true, &[])), PGO),
-            _ => match name.split_once('-') {
+            _ => match stem.split_once('-') {
                 Some((option @ ("overlap" | "calls"), degree))
                     if degree == "full" || degree.parse::<u32>().is_ok() =>
                 {
@@ -84,7 +123,7 @@ impl Column {
                 _ => bail!("there is no column {name}; --help lists them"),
             },
         };
-        Ok(Self { name: name.into(), recipe, baseline: baseline.into() })
+        Ok(Self { name: name.into(), recipe, pipeline, baseline: pipeline.column(baseline) })
     }
 
     /// Reads `NAME=FLAGS`: pathqual on PGO with further flags.
@@ -104,7 +143,8 @@ impl Column {
             if shapes_profile { &mut counters.options } else { &mut options }.push(option.into());
         }
         let recipe = Recipe::Qualify { counters, options, flags };
-        Ok(Self { name: name.into(), recipe, baseline: PGO.into() })
+        let (_, pipeline) = Pipeline::split(name);
+        Ok(Self { name: name.into(), recipe, pipeline, baseline: pipeline.column(PGO) })
     }
 
     pub fn needs_product(&self) -> bool {
@@ -114,9 +154,10 @@ impl Column {
     pub fn exists_for(&self, program: &Program) -> bool {
         let is_rust = program.language() == Language::Rust;
         match &self.recipe {
+            _ if self.pipeline == if is_rust { Pipeline::Thin } else { Pipeline::Cargo } => false,
             Recipe::ByHand => program.has_hand_copy,
-            Recipe::BestClang | Recipe::GccPgo => !is_rust,
-            Recipe::Qualify { flags, .. } => !is_rust || flags.is_empty(),
+            Recipe::GccPgo => !is_rust,
+            Recipe::Qualify { flags, .. } => !is_rust || flags::for_rustc(flags).is_some(),
             _ => true,
         }
     }
@@ -142,21 +183,39 @@ pub fn select(
         ensure!(is_new, "two columns are called {}", experiment.name);
         columns.push(experiment.clone());
     }
-    let is_wanted = |columns: &[Column], name: &str| match baseline {
-        Some(baseline) => baseline == name,
-        None => columns.iter().any(|column| column.baseline == name && column.name != PLAIN),
-    };
-    for name in [baseline.unwrap_or(PGO), PLAIN] {
-        if is_wanted(&columns, name) && columns.iter().all(|column| column.name != name) {
-            columns.insert(0, Column::named(name)?);
+    match baseline {
+        Some(baseline) => {
+            add_if_missing(&mut columns, baseline)?;
+            columns.iter_mut().for_each(|column| column.baseline = baseline.into());
+        }
+        None => Pipeline::ALL.into_iter().try_for_each(|it| add_baselines(&mut columns, it))?,
+    }
+    Ok(columns)
+}
+
+fn add_baselines(columns: &mut Vec<Column>, pipeline: Pipeline) -> Result<()> {
+    let (pgo, plain) = (pipeline.column(PGO), pipeline.column(PLAIN));
+    for name in [&pgo, &plain] {
+        if columns.iter().any(|column| column.baseline == *name && column.name != plain) {
+            add_if_missing(columns, name)?;
         }
     }
     // Plain -O2 is compared with PGO only if some other column has asked for PGO.
-    let has_pgo = columns.iter().any(|column| column.name == PGO);
-    if let Some(name) = baseline.or((!has_pgo).then_some(PLAIN)) {
-        columns.iter_mut().for_each(|column| column.baseline = name.into());
+    if columns.iter().all(|column| column.name != pgo) {
+        let members = columns.iter_mut().filter(|column| column.pipeline == pipeline);
+        members.for_each(|column| column.baseline.clone_from(&plain));
     }
-    Ok(columns)
+    Ok(())
+}
+
+/// Puts a baseline before the other columns of its pipeline.
+fn add_if_missing(columns: &mut Vec<Column>, name: &str) -> Result<()> {
+    if columns.iter().all(|column| column.name != name) {
+        let baseline = Column::named(name)?;
+        let first = columns.iter().position(|column| column.pipeline == baseline.pipeline);
+        columns.insert(first.unwrap_or(0), baseline);
+    }
+    Ok(())
 }
 
 fn owned(words: &[&str]) -> Vec<String> {
@@ -181,6 +240,34 @@ mod tests {
     }
 
     #[test]
+    fn a_column_is_compared_within_its_pipeline() {
+        assert_eq!(
+            ratios(&["weights", "weights-thin", "split-cargo"], None),
+            [
+                "pgo/pgo",
+                "weights/pgo",
+                "pgo-thin/pgo-thin",
+                "weights-thin/pgo-thin",
+                "O2-cargo/O2-cargo",
+                "split-cargo/O2-cargo"
+            ]
+        );
+        assert_eq!(Column::experiment("wide-thin=-pp-growth=20").unwrap().baseline, "pgo-thin");
+    }
+
+    #[test]
+    fn a_pipeline_exists_for_its_own_languages() {
+        let programs = crate::programs::select(&["zlib".into(), "roxmltree".into()]).unwrap();
+        let exists = |name| {
+            let column = Column::named(name).unwrap();
+            [column.exists_for(programs[0]), column.exists_for(programs[1])]
+        };
+        assert_eq!(exists("best-clang"), [true, true]);
+        assert_eq!(exists("pgo-thin"), [true, false]);
+        assert_eq!(exists("pgo-cargo"), [false, true]);
+    }
+
+    #[test]
     fn an_experiment_sends_each_flag_to_the_round_that_reads_it() {
         let text = "wide=-mllvm -pp-growth=20 -pp-overlap=full -mllvm -unroll-count=2";
         let expected = Recipe::Qualify {
@@ -194,6 +281,7 @@ mod tests {
     #[test]
     fn unknown_and_taken_names_are_refused() {
         assert!(select(&["overlap-many"], &[], None).is_err());
+        assert!(select(&["gcc-pgo-thin"], &[], None).is_err());
         assert!(Column::experiment("pgo=-O3").is_err());
     }
 }

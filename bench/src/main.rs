@@ -8,6 +8,7 @@
 
 mod build;
 mod columns;
+mod flags;
 mod grammar;
 mod measure;
 mod options;

@@ -14,7 +14,7 @@ Columns compared with pgo:
   O2                 no profile
   pgo                clang's PGO
   control            a second copy of pgo, which shows the noise
-  best-clang         context-sensitive PGO with DFA jump threading
+  best-clang         context-sensitive PGO with every stock flag that helps
   gcc-pgo            gcc's PGO
   by-hand            pgo on a kernel whose paths are copied in the source
   pathqual           pathqual without clang's PGO
@@ -27,7 +27,10 @@ Columns compared with O2:
   ball-larus         path counters with overlap=0
   path-counters      default path counters
   overlap-K, calls-K path counters of degree K
-Groups of columns: main, peers, overhead, degrees";
+A suffix builds a column and its baseline in another way, as in pathqual-pgo-thin:
+  -thin              with ThinLTO, for C and C++
+  -cargo             with Cargo's default release profile, for Rust
+Groups of columns: headline, main, peers, overhead, degrees";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -123,9 +126,18 @@ impl Options {
                 "split",
             ]
         } else if only(Suite::Kernels) {
-            vec!["O2", "pgo", "control", "best-clang", "by-hand", "pathqual-pgo", "split"]
+            vec![
+                "O2",
+                "pgo",
+                "control",
+                "best-clang",
+                "by-hand",
+                "pathqual-pgo",
+                "split",
+                "pathqual-pgo-thin",
+            ]
         } else {
-            vec!["main"]
+            vec!["headline"]
         }
     }
 }

@@ -23,6 +23,10 @@ impl Artifact {
         self.path.file_name().unwrap_or_default().display().to_string()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.digest == digest(&[])
+    }
+
     pub fn text(&self) -> Result<String> {
         fs::read_to_string(&self.path)
             .with_context(|| format!("cannot read {}", self.path.display()))

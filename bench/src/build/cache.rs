@@ -35,6 +35,14 @@ impl Outcome {
         let found = self.files.iter().find(|file| file.name() == name);
         found.with_context(|| format!("a step succeeded without writing {name}"))
     }
+
+    /// In the order of their names, whichever order the folder listed them in.
+    pub fn files_named(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<Artifact> {
+        let mut files: Vec<_> =
+            self.files.iter().filter(|it| is_wanted(&it.name())).cloned().collect();
+        files.sort_by_key(Artifact::name);
+        files
+    }
 }
 
 pub struct Cache {

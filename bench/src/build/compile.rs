@@ -1,80 +1,80 @@
-//! Spells one set of `Settings` for clang, gcc and rustc, and compiles and links a program with it.
+//! Spells one set of `Settings` for clang and gcc, and compiles and links a program with it.
 
 use anyhow::Result;
 
 use super::Builder;
 use super::artifact::Artifact;
-use super::cache::Outcome;
+use super::settings::{Paths, Pgo, Settings};
 use super::step::Step;
 use super::tools::{CLANG, CLANG_CXX};
+use crate::columns::Pipeline;
 use crate::process::Usage;
-use crate::programs::{Language, Program};
-use crate::{bench_folder, parallel};
+use crate::programs::{Language, Library, Program};
+use crate::{bench_folder, flags, parallel};
 
-/// The compiler's own profile-guided optimization.
-#[derive(Clone, Default)]
-pub enum Pgo {
-    #[default]
-    Off,
-    Generate,
-    Use(Artifact),
-    /// The second round of context-sensitive PGO, which counts again after inlining.
-    UseAndGenerate(Artifact),
-    GccGenerate,
-    /// The training run, which left a `.gcda` file for each object.
-    GccUse(Outcome),
-}
+const LINKER: [&str; 2] = ["-fuse-ld=lld", "-Wl,--threads=1"];
 
-/// What pathqual does.
-#[derive(Clone, Default)]
-pub enum Paths {
-    #[default]
-    Off,
-    Generate,
-    Use(Artifact),
-    Split,
-}
+/// lld numbers the objects that LTO generates after this name.
+const LTO_OBJECT: &str = "generated.o";
 
-#[derive(Clone, Default)]
-pub struct Settings {
-    pub pgo: Pgo,
-    pub paths: Paths,
-    /// The plugin's options, each `name` or `name=value`.
-    pub options: Vec<String>,
-    /// Further flags for a C or C++ compiler.
-    pub flags: Vec<String>,
-}
-
-/// One compiled file.
+/// One command that counts as compile time.
 pub struct Unit {
     pub step: Step,
-    pub object: Artifact,
+    /// Its machine code, in objects or archives. Under LTO only the link has any.
+    pub objects: Vec<Artifact>,
     pub usage: Usage,
 }
 
 impl Builder {
-    /// Compiles the library's files and, last, the driver.
+    /// Compiles the libraries' files and then the driver. Under LTO the link follows.
     pub(super) fn compile(&self, program: &Program, settings: &Settings) -> Result<Vec<Unit>> {
         if program.language() == Language::Rust {
             return self.compile_rust(program, settings);
         }
-        let mut sources = self.library_files(program)?;
+        let mut sources = Vec::new();
+        for library in program.libraries {
+            sources.extend(self.library_files(library)?);
+        }
         let library_count = sources.len();
         sources.extend(program.own_files.iter().map(|file| file.to_string()));
         let numbered: Vec<_> = sources.iter().enumerate().collect();
         let units = parallel::map(&numbered, self.cache.jobs, |&(index, source)| {
-            let mut step = self.c_step(program, settings, stem(source))?;
+            let mut step = self.compile_step(program, settings, stem(source))?;
             if index < library_count {
                 step.arg(source);
             } else {
-                stage_own_file(&mut step, source)?;
-                for header in program.headers {
-                    step.stage(&Artifact::read(&bench_folder().join(header))?);
-                }
+                stage_own_file(&mut step, program, source)?;
             }
-            Ok(self.run_compiler(step, stem(source))?.0)
+            let outcome = self.run(&step)?;
+            let object = outcome.file(&format!("{}.o", stem(source)))?.clone();
+            Ok(Unit { step, objects: vec![object], usage: outcome.usage })
         });
-        units.into_iter().collect()
+        let mut units = units.into_iter().collect::<Result<Vec<_>>>()?;
+        if settings.pipeline == Pipeline::Thin {
+            let bitcode = units.iter_mut().flat_map(|unit| unit.objects.drain(..)).collect();
+            units.push(self.optimize_at_link(program, settings, bitcode)?);
+        }
+        Ok(units)
+    }
+
+    /// Links as a user would, but keeps the generated objects, so that the shuffled links need not
+    /// generate them again.
+    fn optimize_at_link(
+        &self,
+        program: &Program,
+        settings: &Settings,
+        bitcode: Vec<Artifact>,
+    ) -> Result<Unit> {
+        let mut step = self.c_step(program, settings, "lto")?;
+        step.args(flags::for_lto_link(&settings.flags)).args(LINKER);
+        step.arg(format!("-Wl,--lto-obj-path={LTO_OBJECT}")).args(["-o", program.name]);
+        for file in &bitcode {
+            step.stage(file).arg(file.name());
+        }
+        let outcome = self.run(step.arg("-lm"))?;
+        let mut objects = outcome.files_named(|name| name.contains(LTO_OBJECT));
+        objects.retain(|object| !object.is_empty());
+        Ok(Unit { step, objects, usage: outcome.usage })
     }
 
     /// Links with the functions in an order drawn from `seed`.
@@ -88,10 +88,10 @@ impl Builder {
     ) -> Result<Artifact> {
         let linker = if program.language() == Language::Cxx { CLANG_CXX } else { CLANG };
         let mut step = Step::new(label, &self.tools.get(linker)?);
-        step.args(["-fuse-ld=lld", "-Wl,--threads=1", "-o", program.name]);
+        step.args(LINKER).args(["-o", program.name]);
         step.arg(format!("-Wl,--shuffle-sections=.text*={seed}"));
-        for unit in units {
-            step.input("", &unit.object);
+        for object in units.iter().flat_map(|unit| &unit.objects) {
+            step.input("", object);
         }
         if program.language() == Language::Rust {
             step.args(self.tools.rust_libraries()?);
@@ -107,37 +107,49 @@ impl Builder {
         Ok(self.run(step.arg("-lm"))?.file(program.name)?.clone())
     }
 
-    fn library_files(&self, program: &Program) -> Result<Vec<String>> {
-        let Some(library) = &program.library else { return Ok(Vec::new()) };
+    pub(super) fn library_files(&self, library: &Library) -> Result<Vec<String>> {
         let folder = self.packages.folder(library.package)?.join(library.folder);
         let files = library.files.split_whitespace();
         Ok(files.map(|file| folder.join(file).display().to_string()).collect())
     }
 
-    /// A command for clang, gcc or the wrappers that lacks only the source file.
+    /// A command that lacks only the source file.
+    fn compile_step(&self, program: &Program, settings: &Settings, name: &str) -> Result<Step> {
+        let mut step = self.c_step(program, settings, name)?;
+        step.arg("-DNDEBUG").args(program.flags);
+        if !settings.uses_gcc() {
+            step.args(program.clang_flags);
+        }
+        if !program.configuration.is_empty() {
+            stage_all(step.arg("-I."), program.configuration)?;
+        }
+        for library in program.libraries {
+            let package = self.packages.folder(library.package)?;
+            for folder in library.headers.split_whitespace() {
+                step.arg(format!("-I{}", package.join(folder).display()));
+            }
+        }
+        step.args(&settings.flags).args(["-c", "-o", &format!("{name}.o")]);
+        Ok(step)
+    }
+
+    /// clang, gcc or the wrappers, with the flags that compiling and an LTO link have in common.
     fn c_step(&self, program: &Program, settings: &Settings, name: &str) -> Result<Step> {
         let pick = |c, cxx| if program.language() == Language::Cxx { cxx } else { c };
         let clang = self.tools.get(pick(CLANG, CLANG_CXX))?;
         let label = format!("{}-{name}", program.name);
-        let is_gcc = matches!(settings.pgo, Pgo::GccGenerate | Pgo::GccUse(_));
         let mut step = match settings.paths {
-            _ if is_gcc => Step::new(label, &self.tools.get(pick("gcc", "g++"))?),
+            _ if settings.uses_gcc() => Step::new(label, &self.tools.get(pick("gcc", "g++"))?),
             Paths::Off => Step::new(label, &clang),
             _ => {
                 let wrapper = self.product()?.tool(pick("pathqual-clang", "pathqual-clang++"));
                 Step::new(label, &wrapper).depend_on(&clang.version).clone()
             }
         };
-        step.args(["-O2", "-ffunction-sections", "-DNDEBUG"]).args(program.flags);
+        step.args(["-O2", "-ffunction-sections"]);
+        step.args((settings.pipeline == Pipeline::Thin).then_some("-flto=thin"));
         // What gcc thinks of other people's code would bury pathqual's remarks.
-        step.is_quiet = is_gcc;
-        if !is_gcc {
-            step.args(program.clang_flags);
-        }
-        if let Some(library) = &program.library {
-            let headers = self.packages.folder(library.package)?.join(library.headers);
-            step.arg(format!("-I{}", headers.display()));
-        }
+        step.is_quiet = settings.uses_gcc();
         match &settings.pgo {
             Pgo::Off => &mut step,
             Pgo::Generate | Pgo::GccGenerate => step.arg("-fprofile-generate"),
@@ -162,65 +174,20 @@ impl Builder {
         if !settings.options.is_empty() {
             step.env("PATHQUAL_OPTIONS", &settings.options.join(";"));
         }
-        step.args(&settings.flags).args(["-c", "-o", &format!("{name}.o")]);
         Ok(step)
-    }
-
-    /// Compiles a crate without dependencies, if there is one, and then the driver against it.
-    fn compile_rust(&self, program: &Program, settings: &Settings) -> Result<Vec<Unit>> {
-        let mut units = Vec::new();
-        let mut driver = self.rust_step(program, settings, "driver")?;
-        if let Some(library) = &program.library {
-            let name = &library.package.replace('-', "_");
-            let mut step = self.rust_step(program, settings, name)?;
-            step.args(["--crate-type=rlib", "--emit=obj,link", "--cap-lints=allow"]);
-            step.args(program.flags).args(self.library_files(program)?);
-            let (unit, outcome) = self.run_compiler(step, name)?;
-            driver.input(&format!("--extern={name}="), outcome.file(&format!("lib{name}.rlib"))?);
-            units.push(unit);
-        }
-        driver.args(["--emit=obj", "-Cprefer-dynamic"]);
-        for file in program.own_files {
-            stage_own_file(&mut driver, file)?;
-        }
-        units.push(self.run_compiler(driver, "driver")?.0);
-        Ok(units)
-    }
-
-    fn rust_step(&self, program: &Program, settings: &Settings, name: &str) -> Result<Step> {
-        let mut step = Step::new(format!("{}-{name}", program.name), &self.tools.get("rustc")?);
-        step.args(["--edition=2021", "-Copt-level=2", "-Ccodegen-units=1", "--crate-name", name]);
-        // Set for the peers as well, so that the plugin is the only difference.
-        step.env("RUSTC_BOOTSTRAP", "1");
-        match &settings.pgo {
-            Pgo::Generate => step.arg("-Cprofile-generate"),
-            Pgo::Use(profile) => step.input("-Cprofile-use=", profile),
-            _ => &mut step,
-        };
-        let task = match &settings.paths {
-            Paths::Off => return Ok(step),
-            Paths::Generate => "generate=.".to_owned(),
-            Paths::Use(profile) => {
-                step.stage(profile);
-                format!("profile={}", profile.name())
-            }
-            Paths::Split => "split-paths".to_owned(),
-        };
-        step.input("-Zllvm-plugins=", &self.product()?.plugin);
-        step.env("PATHQUAL_OPTIONS", &[&[task], &settings.options[..]].concat().join(";"));
-        Ok(step)
-    }
-
-    fn run_compiler(&self, step: Step, name: &str) -> Result<(Unit, Outcome)> {
-        let outcome = self.run(&step)?;
-        let object = outcome.file(&format!("{name}.o"))?.clone();
-        Ok((Unit { step, object, usage: outcome.usage }, outcome))
     }
 }
 
-fn stage_own_file(step: &mut Step, path: &str) -> Result<()> {
+/// Names one of our files on the command line, with whatever it may include beside it.
+pub(super) fn stage_own_file(step: &mut Step, program: &Program, path: &str) -> Result<()> {
     let file = Artifact::read(&bench_folder().join(path))?;
-    step.stage(&file).arg(file.name());
+    stage_all(step.stage(&file).arg(file.name()), program.headers)
+}
+
+fn stage_all(step: &mut Step, paths: &[&str]) -> Result<()> {
+    for path in paths {
+        step.stage(&Artifact::read(&bench_folder().join(path))?);
+    }
     Ok(())
 }
 

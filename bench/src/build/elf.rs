@@ -1,14 +1,22 @@
 //! Reads sizes and symbols from objects and executables.
 
 use anyhow::Result;
+use object::read::archive::ArchiveFile;
 use object::{Object, ObjectSection, ObjectSymbol, SectionKind, SymbolKind};
 
 use super::artifact::Artifact;
 
-/// The size of all code sections.
+/// The size of all code sections in an object, or in an archive's objects.
 pub fn text_bytes(file: &Artifact) -> Result<u64> {
     let bytes = std::fs::read(&file.path)?;
-    let file = object::File::parse(&*bytes)?;
+    match ArchiveFile::parse(&*bytes) {
+        Ok(archive) => archive.members().map(|member| code_size(member?.data(&*bytes)?)).sum(),
+        Err(_) => code_size(&bytes),
+    }
+}
+
+fn code_size(object: &[u8]) -> Result<u64> {
+    let file = object::File::parse(object)?;
     let code = file.sections().filter(|section| section.kind() == SectionKind::Text);
     Ok(code.map(|section| section.size()).sum())
 }

@@ -5,6 +5,8 @@ pub mod cache;
 mod compile;
 mod elf;
 pub mod flow;
+mod rust;
+mod settings;
 pub mod step;
 pub mod tools;
 mod train;
@@ -13,12 +15,14 @@ use anyhow::{Context, Result, ensure};
 
 use self::artifact::Artifact;
 use self::cache::{Cache, Outcome};
-use self::compile::{Paths, Pgo, Settings, Unit};
+use self::compile::Unit;
 use self::flow::Precision;
+use self::settings::{Paths, Pgo, Settings};
 use self::step::Step;
 use self::tools::{Packages, Product, Tools};
-use crate::columns::{Column, Recipe};
-use crate::programs::Program;
+use crate::columns::{Column, Pipeline, Recipe};
+use crate::flags;
+use crate::programs::{Language, Program};
 
 pub struct Builder {
     pub cache: Cache,
@@ -33,7 +37,7 @@ pub struct Builder {
 
 /// A program as one column builds it.
 pub struct Build {
-    /// The last round of compilation, with the driver at the end.
+    /// The last round of compilation, which ends with the driver or with an LTO link.
     pub units: Vec<Unit>,
     pub text_bytes: u64,
     /// The reference run of each link.
@@ -46,7 +50,7 @@ pub struct Build {
 
 impl Builder {
     pub fn build(&self, program: &Program, column: &Column) -> Result<Build> {
-        let settings = self.settings(program, &column.recipe)?;
+        let settings = self.settings(program, &column.recipe, column.pipeline)?;
         let units = self.compile(program, &settings)?;
         // Under its own label the control is linked again, into other files with the same bytes.
         let suffix = if column.recipe == Recipe::Control { "-control" } else { "" };
@@ -54,11 +58,13 @@ impl Builder {
         for seed in 1..=self.links {
             let label = format!("{}{suffix}", program.name);
             let executable = self.link(label, program, &settings, &units, seed)?;
-            let is_ours = elf::defines_function(&executable, program.witness)?;
+            // LTO may inline the witness away. The same files are checked in the other pipeline.
+            let is_ours = column.pipeline == Pipeline::Thin
+                || elf::defines_function(&executable, program.witness)?;
             ensure!(is_ours, "{} does not define {}", executable.path.display(), program.witness);
             runs.push(self.workload_step(program, &program.reference, &executable)?);
         }
-        let sizes = units.iter().map(|unit| elf::text_bytes(&unit.object));
+        let sizes = units.iter().flat_map(|unit| &unit.objects).map(elf::text_bytes);
         let text_bytes = sizes.sum::<Result<u64>>()?;
         let reference = self.run(&runs[0])?;
         let checksum = reference.file("stdout")?.text()?;
@@ -69,60 +75,59 @@ impl Builder {
     }
 
     /// The settings of the last round of compilation, with the profiles that it needs.
-    fn settings(&self, program: &Program, recipe: &Recipe) -> Result<Settings> {
-        let with_pgo = |pgo| Settings { pgo, ..Settings::default() };
+    fn settings(&self, program: &Program, recipe: &Recipe, pipeline: Pipeline) -> Result<Settings> {
+        let plain = Settings { pipeline, ..Settings::default() };
+        let with_pgo = |pgo| Settings { pgo, ..plain.clone() };
         Ok(match recipe {
-            Recipe::Plain => Settings::default(),
+            Recipe::Plain => plain,
             Recipe::EdgeCounters => with_pgo(Pgo::Generate),
-            Recipe::Pgo | Recipe::Control => with_pgo(self.base(program, true)?),
-            Recipe::ByHand => self.by_hand(program)?,
-            Recipe::BestClang => self.best_clang(program)?,
+            Recipe::Pgo | Recipe::Control => self.on_pgo(program, plain)?,
+            Recipe::ByHand => {
+                self.on_pgo(program, Settings { flags: vec!["-DBY_HAND".into()], ..plain })?
+            }
+            Recipe::BestClang => self.best_clang(program, plain)?,
             Recipe::GccPgo => {
                 with_pgo(Pgo::GccUse(self.train(program, &with_pgo(Pgo::GccGenerate))?))
             }
-            Recipe::Split => Settings { paths: Paths::Split, ..Settings::default() },
-            Recipe::PathCounters(counters) => Settings {
-                pgo: self.base(program, counters.on_pgo)?,
-                paths: Paths::Generate,
-                options: counters.options.clone(),
-                flags: Vec::new(),
-            },
+            Recipe::Split => Settings { paths: Paths::Split, ..plain },
+            Recipe::PathCounters(counters) => {
+                let base = if counters.on_pgo { self.on_pgo(program, plain)? } else { plain };
+                Settings { paths: Paths::Generate, options: counters.options.clone(), ..base }
+            }
             Recipe::Qualify { counters, options, flags } => {
-                let counting = self.settings(program, &Recipe::PathCounters(counters.clone()))?;
+                let counting =
+                    self.settings(program, &Recipe::PathCounters(counters.clone()), pipeline)?;
                 let kept = self.keep_profiles.then(|| self.latest_path_profile(program, &counting));
                 let profile = match kept.flatten() {
                     Some(profile) => profile,
                     None => self.path_profile(program, &counting)?,
                 };
                 let (options, flags) = (options.clone(), flags.clone());
-                Settings { pgo: counting.pgo, paths: Paths::Use(profile), options, flags }
+                Settings { paths: Paths::Use(profile), options, flags, ..counting }
             }
         })
     }
 
-    fn base(&self, program: &Program, on_pgo: bool) -> Result<Pgo> {
-        Ok(if on_pgo { Pgo::Use(self.first_round(program, &[])?) } else { Pgo::Off })
+    fn on_pgo(&self, program: &Program, plain: Settings) -> Result<Settings> {
+        Ok(Settings { pgo: Pgo::Use(self.first_round(program, &plain)?), ..plain })
     }
 
-    fn first_round(&self, program: &Program, flags: &[String]) -> Result<Artifact> {
-        let counting = Settings { pgo: Pgo::Generate, flags: flags.into(), ..Settings::default() };
-        self.edge_profile(program, &counting)
+    fn first_round(&self, program: &Program, plain: &Settings) -> Result<Artifact> {
+        // clang counts before ThinLTO makes any difference, so one profile serves both.
+        let pipeline =
+            if plain.pipeline == Pipeline::Thin { Pipeline::Separate } else { plain.pipeline };
+        self.edge_profile(program, &Settings { pgo: Pgo::Generate, pipeline, ..plain.clone() })
     }
 
-    fn by_hand(&self, program: &Program) -> Result<Settings> {
-        let flags = vec!["-DBY_HAND".to_owned()];
-        let pgo = Pgo::Use(self.first_round(program, &flags)?);
-        Ok(Settings { pgo, flags, ..Settings::default() })
-    }
-
-    /// Context-sensitive PGO with DFA jump threading.
-    fn best_clang(&self, program: &Program) -> Result<Settings> {
-        let second_round = Settings {
-            pgo: Pgo::UseAndGenerate(self.first_round(program, &[])?),
-            flags: vec!["-mllvm".into(), "-enable-dfa-jump-thread".into()],
-            ..Settings::default()
-        };
-        Ok(Settings { pgo: Pgo::Use(self.edge_profile(program, &second_round)?), ..second_round })
+    /// The best stock flags on context-sensitive PGO, or on plain PGO for rustc, which has no other.
+    fn best_clang(&self, program: &Program, plain: Settings) -> Result<Settings> {
+        let mut profile = self.first_round(program, &plain)?;
+        let best = Settings { flags: flags::best_stock(), ..plain };
+        if program.language() != Language::Rust {
+            let second_round = Settings { pgo: Pgo::UseAndGenerate(profile), ..best.clone() };
+            profile = self.edge_profile(program, &second_round)?;
+        }
+        Ok(Settings { pgo: Pgo::Use(profile), ..best })
     }
 
     fn product(&self) -> Result<&Product> {

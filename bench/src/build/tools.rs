@@ -117,6 +117,7 @@ pub struct Packages {
 #[derive(Deserialize)]
 struct Package {
     name: String,
+    edition: String,
     manifest_path: PathBuf,
 }
 
@@ -129,8 +130,15 @@ impl Packages {
 
     /// The folder's name holds the version, so its path stands for its content.
     pub fn folder(&self, name: &str) -> Result<&Path> {
+        self.find(name)?.manifest_path.parent().context("a manifest lies in no folder")
+    }
+
+    pub fn edition(&self, name: &str) -> Result<&str> {
+        Ok(&self.find(name)?.edition)
+    }
+
+    fn find(&self, name: &str) -> Result<&Package> {
         let package = self.packages.iter().find(|package| package.name == name);
-        let folder = package.and_then(|package| package.manifest_path.parent());
-        folder.with_context(|| format!("{name} is not a dependency of the benchmark"))
+        package.with_context(|| format!("{name} is not a dependency of the benchmark"))
     }
 }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::Builder;
 use super::artifact::{Artifact, digest};
 use super::cache::Outcome;
-use super::compile::{Paths, Pgo, Settings};
+use super::settings::{Paths, Pgo, Settings};
 use super::step::{Step, Tool};
 use super::tools::PROFDATA;
 use crate::programs::{Program, Workload};
@@ -96,6 +96,7 @@ impl Builder {
 
 fn latest_note(program: &Program, settings: &Settings) -> String {
     let edges = if let Pgo::Use(profile) = &settings.pgo { &profile.digest } else { "" };
-    let key = format!("{edges} {:?} {:?}", settings.options, program.training);
+    let key =
+        format!("{edges} {:?} {:?} {:?}", settings.pipeline, settings.options, program.training);
     format!("{}-latest-{}.json", program.name, digest(key.as_bytes()))
 }

@@ -52,8 +52,8 @@ pub fn count_instructions(builder: &Builder, build: &Build) -> Result<Samples> {
 /// compile times are taken under the same conditions.
 pub fn recompile(cache: &Cache, builds: &mut [&mut Build]) -> Result<()> {
     let mut steps = Vec::new();
-    for index in 0..builds.first().map_or(0, |build| build.units.len()) {
-        steps.extend(builds.iter().map(|build| &build.units[index].step));
+    for index in 0..builds.iter().map(|build| build.units.len()).max().unwrap_or(0) {
+        steps.extend(builds.iter().filter_map(|build| Some(&build.units.get(index)?.step)));
     }
     let mut seen = std::collections::HashSet::new();
     steps.retain(|step| seen.insert(step.key()));

@@ -1,6 +1,6 @@
 //! Small programs that each show one gain or one trap. They run as `./kernel SEED REPEATS`.
 
-use super::{Program, Suite, Workload};
+use super::{DEFAULTS, Program, Suite, Workload};
 
 const fn kernel(
     name: &'static str,
@@ -11,15 +11,12 @@ const fn kernel(
     Program {
         name,
         suite: Suite::Kernels,
-        library: None,
         own_files,
         headers: &["kernels/kernel.h", "kernels/csv.h"],
-        flags: &[],
-        clang_flags: &[],
         witness,
         training: Workload { arguments: "1 10", files: "" },
         reference: Workload { arguments, files: "" },
-        has_hand_copy: false,
+        ..DEFAULTS
     }
 }
 

@@ -1,22 +1,27 @@
 //! What is measured: each program's sources, flags and workloads.
 
-mod further;
+mod compression;
+mod containers;
 mod kernels;
-mod libraries;
+mod languages;
+#[cfg(test)]
+mod lot;
+mod media;
+mod numerical;
+mod parsers;
 mod scaling;
+mod search;
 
 use anyhow::{Result, ensure};
 use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Suite {
     /// Libraries that heuristics may be tuned on.
     Tuning,
     /// Libraries that are reported apart, to show whether the tuning carries over.
     HeldOut,
-    /// More libraries, with a mean of their own.
-    Further,
     Kernels,
     /// Measured for the cost of compiling them, and never timed.
     Scaling,
@@ -36,8 +41,14 @@ pub struct Library {
     pub folder: &'static str,
     /// Separated by white space.
     pub files: &'static str,
-    /// Where the public headers are within the package.
+    /// The folders of the package that are searched for headers, separated by white space.
     pub headers: &'static str,
+}
+
+impl Library {
+    const fn rust(package: &'static str) -> Self {
+        Self { package, folder: "src", files: "lib.rs", headers: "" }
+    }
 }
 
 /// A command line: words, and then files from `workloads/`, each separated by white space.
@@ -50,11 +61,14 @@ pub struct Workload {
 pub struct Program {
     pub name: &'static str,
     pub suite: Suite,
-    pub library: Option<Library>,
+    /// A Rust crate comes after those that it depends on.
+    pub libraries: &'static [Library],
     /// Our sources, named unlike any of the library's. The last is the driver.
     pub own_files: &'static [&'static str],
-    /// The headers of ours that they include.
+    /// The headers and Rust modules of ours that they may include.
     pub headers: &'static [&'static str],
+    /// Headers that stand in for those which a library's build system would generate.
+    pub configuration: &'static [&'static str],
     pub flags: &'static [&'static str],
     /// Flags that gcc is not given.
     pub clang_flags: &'static [&'static str],
@@ -67,6 +81,29 @@ pub struct Program {
     pub has_hand_copy: bool,
 }
 
+/// A real library under a driver of ours. Its workloads are sized so that training takes about a
+/// twentieth of a second, and the reference run a fifth.
+const DEFAULTS: Program = Program {
+    name: "",
+    suite: Suite::Tuning,
+    libraries: &[],
+    own_files: &[],
+    headers: &["drivers/driver.h", "drivers/inputs.h", "drivers/inputs.rs"],
+    configuration: &[],
+    flags: &[],
+    clang_flags: &[],
+    witness: "",
+    training: Workload { arguments: "", files: "" },
+    reference: Workload { arguments: "", files: "" },
+    has_hand_copy: false,
+};
+
+/// A fused multiply-add rounds differently, and which ones are fused depends on the optimizer.
+const EXACT_FLOATS: &str = "-ffp-contract=off";
+
+/// The tuning libraries that also answer to `further`.
+const FURTHER: [&str; 5] = ["lz4", "brotli", "duktape", "nlohmann", "regex-lite"];
+
 impl Program {
     pub fn language(&self) -> Language {
         match self.own_files[0].rsplit_once('.') {
@@ -78,9 +115,9 @@ impl Program {
 
     fn answers_to(&self, name: &str) -> bool {
         let groups: &[&str] = match self.suite {
-            Suite::Tuning => &["tuning", "libraries"],
             Suite::HeldOut => &["held-out", "libraries"],
-            Suite::Further => &["further"],
+            Suite::Tuning if FURTHER.contains(&self.name) => &["tuning", "libraries", "further"],
+            Suite::Tuning => &["tuning", "libraries"],
             Suite::Kernels => &["kernels"],
             Suite::Scaling => &["scaling"],
         };
@@ -89,12 +126,22 @@ impl Program {
 }
 
 fn all() -> impl Iterator<Item = &'static Program> {
-    [libraries::PROGRAMS, further::PROGRAMS, kernels::PROGRAMS, scaling::PROGRAMS]
-        .into_iter()
-        .flatten()
+    [
+        compression::PROGRAMS,
+        parsers::PROGRAMS,
+        languages::PROGRAMS,
+        numerical::PROGRAMS,
+        media::PROGRAMS,
+        search::PROGRAMS,
+        containers::PROGRAMS,
+        kernels::PROGRAMS,
+        scaling::PROGRAMS,
+    ]
+    .into_iter()
+    .flatten()
 }
 
-/// The named programs and groups, in the order of the catalogue.
+/// The named programs and groups, by suite and then in the order of the catalogue.
 pub fn select(names: &[String]) -> Result<Vec<&'static Program>> {
     for name in names {
         ensure!(
@@ -104,7 +151,10 @@ pub fn select(names: &[String]) -> Result<Vec<&'static Program>> {
             all().map(|program| program.name).collect::<Vec<_>>().join(", ")
         );
     }
-    Ok(all().filter(|program| names.iter().any(|name| program.answers_to(name))).collect())
+    let is_named = |program: &&Program| names.iter().any(|name| program.answers_to(name));
+    let mut programs: Vec<_> = all().filter(is_named).collect();
+    programs.sort_by_key(|program| program.suite);
+    Ok(programs)
 }
 
 #[cfg(test)]
@@ -113,14 +163,18 @@ mod tests {
 
     #[test]
     fn groups_and_names_combine() {
-        let programs = select(&["held-out".into(), "zlib".into(), "bzip2".into()]).unwrap();
+        let programs = select(&["bzip2".into(), "further".into(), "lz4".into()]).unwrap();
         let names: Vec<_> = programs.iter().map(|program| program.name).collect();
-        assert_eq!(names, ["zlib", "bzip2", "quickjs"]);
+        assert_eq!(names, ["lz4", "brotli", "nlohmann", "regex-lite", "duktape", "bzip2"]);
     }
 
     #[test]
-    fn no_library_is_measured_on_a_file_it_was_trained_on() {
-        for program in libraries::PROGRAMS.iter().chain(further::PROGRAMS) {
+    fn no_library_is_measured_on_an_input_it_was_trained_on() {
+        for program in select(&["libraries".into()]).unwrap() {
+            if program.reference.files.is_empty() {
+                let seed = |workload: &Workload| workload.arguments.split(' ').next();
+                assert_ne!(seed(&program.training), seed(&program.reference), "{}", program.name);
+            }
             let training: Vec<_> = program.training.files.split_whitespace().collect();
             for file in program.reference.files.split_whitespace() {
                 assert!(!training.contains(&file), "{} is trained on {file}", program.name);

@@ -1,7 +1,7 @@
 //! Programs that grow tenfold in one respect. Each usual size is followed by its tenfold one, and
 //! the report compares what compiling their last file costs.
 
-use super::{Program, Suite, Workload};
+use super::{DEFAULTS, Program, Suite, Workload};
 
 const USUAL: &[&str] = &["-DSCALE=1"];
 const TENFOLD: &[&str] = &["-DSCALE=10"];
@@ -22,15 +22,13 @@ const fn scaled(
     Program {
         name,
         suite: Suite::Scaling,
-        library: None,
         own_files,
         headers: &["scaling/scaling.h"],
         flags,
-        clang_flags: &[],
         witness: "subject",
         training: Workload { arguments: "1", files: "" },
         reference: Workload { arguments: "2", files: "" },
-        has_hand_copy: false,
+        ..DEFAULTS
     }
 }
 

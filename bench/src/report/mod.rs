@@ -53,7 +53,7 @@ struct Figures {
     text_bytes: u64,
     /// The CPU time of the last round of compilation.
     compile_seconds: f64,
-    /// The cost of compiling the last file alone.
+    /// The cost of compiling the last file alone, or under LTO of the link.
     driver_compile: Usage,
     /// CPU seconds or instructions, by round and link.
     samples: Samples,

@@ -2,7 +2,7 @@
 
 use super::table::Table;
 use super::{Figures, Heading, Report, Row};
-use crate::columns::BEST_CLANG;
+use crate::columns::{BEST_CLANG, Pipeline};
 use crate::measure::statistics::{Ratio, geometric_mean, median};
 use crate::options::Mode;
 use crate::programs::Suite;
@@ -25,9 +25,13 @@ pub fn main(report: &Report) -> String {
         groups.map(|(base, columns)| ratios(report, quantity, base, &columns, compare)).collect()
     };
     let mut tables = over_baselines(report.quantity(), run);
-    let is_ours = |it: &&Heading| it.name.starts_with("pathqual") && it.baseline != BEST_CLANG;
-    let ours: Vec<_> = report.columns.iter().filter(is_ours).map(|it| it.name.as_str()).collect();
-    tables.push(ratios(report, report.quantity(), BEST_CLANG, &ours, run));
+    for pipeline in Pipeline::ALL {
+        let best = pipeline.column(BEST_CLANG);
+        let alike = report.columns.iter().filter(|it| Pipeline::split(&it.name).1 == pipeline);
+        let ours = alike.filter(|it| it.name.starts_with("pathqual") && it.baseline != best);
+        let ours: Vec<_> = ours.map(|it| it.name.as_str()).collect();
+        tables.push(ratios(report, report.quantity(), &best, &ours, run));
+    }
     tables.extend(over_baselines(".text", text));
     tables.extend(over_baselines("Compile time", compile));
     tables.extend([
@@ -106,32 +110,36 @@ fn ratios(
             None => ratio(row, baseline).and(failure(row, column)),
         })
     };
-    // A summary that lacks some of the programs says how many it covers.
-    let summary = |label: &str, rows: &[&Row], combine: fn(&[f64]) -> f64| {
-        line(label, columns, |column| {
-            let values: Vec<_> =
-                rows.iter().filter_map(|row| Some(ratio(row, column)?.0)).collect();
+    let values = |rows: &[&Row], column: &str| -> Vec<(f64, &str)> {
+        rows.iter().filter_map(|row| Some((ratio(row, column)?.0, row.name))).collect()
+    };
+    // A mean that lacks some of the programs says how many it covers.
+    let mean = |group: &str, rows: &[&Row]| {
+        line(&format!("**mean, {group}**"), columns, |column| {
+            let values: Vec<_> = values(rows, column).iter().map(|(value, _)| *value).collect();
             let (count, total) = (values.len(), rows.len());
             let share = if count < total { format!(" ({count} of {total})") } else { "".into() };
-            (count > 0 && total > 1).then(|| format!("{:.3}{share}", combine(&values)))
+            (count > 0 && total > 1).then(|| format!("{:.3}{share}", geometric_mean(&values)))
+        })
+    };
+    let worst = |group: &str, rows: &[&Row]| {
+        line(&format!("**worst, {group}**"), columns, |column| {
+            let (value, name) =
+                values(rows, column).into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+            (rows.len() > 1).then(|| format!("{value:.3} ({name})"))
         })
     };
     let suite = |suite| report.programs.iter().filter(|row| row.suite == suite).collect::<Vec<_>>();
     let (tuning, held_out) = (suite(Suite::Tuning), suite(Suite::HeldOut));
-    let libraries = [&tuning[..], &held_out[..]].concat();
 
     let mut rows = vec![header(columns)];
-    for (label, members) in [("**mean, tuning**", &tuning), ("**mean, held out**", &held_out)] {
+    for (group, members) in [("tuning", &tuning), ("held out", &held_out)] {
         rows.extend(members.iter().copied().map(program_line));
-        rows.push(summary(label, members, geometric_mean));
+        rows.extend([mean(group, members), worst(group, members)]);
     }
     if !tuning.is_empty() && !held_out.is_empty() {
-        rows.push(summary("**mean, all**", &libraries, geometric_mean));
+        rows.push(mean("all", &[tuning, held_out].concat()));
     }
-    rows.push(summary("**worst**", &libraries, |all| all.iter().copied().fold(0.0, f64::max)));
-    let further = suite(Suite::Further);
-    rows.extend(further.iter().copied().map(program_line));
-    rows.push(summary("**mean, further**", &further, geometric_mean));
     rows.extend(suite(Suite::Kernels).into_iter().map(program_line));
     Table { title: format!("{quantity} over {baseline}"), rows }
 }
@@ -206,15 +214,15 @@ mod tests {
         let expected = "\
 ### Instructions over pgo
 
-| program          | new   | gcc            |
-|------------------|-------|----------------|
-| a                | 0.500 | 1.500          |
-| b                | 2.000 |                |
-| **mean, tuning** | 1.000 | 1.500 (1 of 2) |
-| c                | 0.125 | 1.500          |
-| **mean, all**    | 0.500 | 1.500 (2 of 3) |
-| **worst**        | 2.000 | 1.500 (2 of 3) |
-| k                | 9.000 |                |
+| program           | new       | gcc            |
+|-------------------|-----------|----------------|
+| a                 | 0.500     | 1.500          |
+| b                 | 2.000     |                |
+| **mean, tuning**  | 1.000     | 1.500 (1 of 2) |
+| **worst, tuning** | 2.000 (b) | 1.500 (a)      |
+| c                 | 0.125     | 1.500          |
+| **mean, all**     | 0.500     | 1.500 (2 of 3) |
+| k                 | 9.000     |                |
 
 ";
         assert_eq!(main(&report).split("### .text").next(), Some(expected));
