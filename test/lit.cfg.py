@@ -23,7 +23,9 @@ config.test_source_root = str(tests)
 config.test_exec_root = str(built / "lit")
 
 # LLVM 22's folder comes early, so `opt`, `clang` and `FileCheck` mean its own.
-config.environment["PATH"] = os.pathsep.join([str(built), llvm, os.environ["PATH"]])
+# scripts/test installs a newer CMake and sccache than Debian's beside the build.
+folders = [str(built), llvm, str(built.parent / "python-tools" / "bin"), os.environ["PATH"]]
+config.environment["PATH"] = os.pathsep.join(folders)
 for name in ("HOME", "CARGO_HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN"):
     if name in os.environ:
         config.environment[name] = os.environ[name]

@@ -1,6 +1,7 @@
 //! Builds what the commands carry inside them.
 
 mod bundle;
+mod clang_options;
 mod install;
 mod plugin;
 mod runtime;
@@ -10,6 +11,7 @@ use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
+    clang_options::write(&out)?;
     runtime::build(&out);
     let mut files = bundle::headers()?;
     files.push(("libpathqual_rt.a".to_owned(), out.join("libpathqual_rt.a")));
@@ -23,20 +25,22 @@ fn main() -> io::Result<()> {
     bundle::write(&files, &out)?;
 
     if let Some(folder) = destination
-        && let Err(error) = link_cxx_wrapper(&folder)
+        && let Err(error) = link_wrappers(&folder)
     {
         println!("cargo::warning=run `pathqual doctor` to make pathqual-clang++: {error}");
     }
     // OUT_DIR is target/PROFILE/build/PACKAGE/out.
-    link_cxx_wrapper(out.ancestors().nth(3).expect("OUT_DIR is inside the target folder"))
+    link_wrappers(out.ancestors().nth(3).expect("OUT_DIR is inside the target folder"))
 }
 
-/// Cargo can neither build nor install an executable with `+` in its name, so the C++ wrapper is a
-/// link, which waits for Cargo to put `pathqual-clang` beside it.
-fn link_cxx_wrapper(folder: &Path) -> io::Result<()> {
+/// Cargo can neither build nor install an executable with `+` in its name, so the wrapper's other
+/// names are links, which wait for Cargo to put `pathqual-clang` beside them.
+fn link_wrappers(folder: &Path) -> io::Result<()> {
     fs::create_dir_all(folder)?;
-    match std::os::unix::fs::symlink("pathqual-clang", folder.join("pathqual-clang++")) {
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
-        result => result,
-    }
+    ["pathqual-clang++", "pathqual-clang-scan-deps"].iter().try_for_each(|name| {
+        match std::os::unix::fs::symlink("pathqual-clang", folder.join(name)) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
+            result => result,
+        }
+    })
 }

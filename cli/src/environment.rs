@@ -1,10 +1,11 @@
 //! The environment in which an unedited build uses the wrappers, with flags of our choice.
 
-use crate::installation;
 use crate::toolchain::LLVM;
+use crate::{installation, shell};
 use anyhow::{Context, Result};
 use std::env::{self, consts::ARCH};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 /// The variable whose flags the wrappers put before those of every command.
@@ -15,8 +16,28 @@ pub const RUSTC_WRAPPER: &str = "pathqual-rustc";
 
 pub fn ambient_flags() -> Result<Vec<OsString>> {
     let text = env::var_os(FLAGS_VARIABLE).unwrap_or_default();
-    let words = shell_words::split(&text.to_string_lossy()).context(FLAGS_VARIABLE)?;
-    Ok(words.into_iter().map(OsString::from).collect())
+    shell::split(&text).with_context(|| format!("{FLAGS_VARIABLE}: missing closing quote"))
+}
+
+/// The cc crate compiles again when this changes, and otherwise only logs more. It holds the flags
+/// in ASCII.
+const ESCAPED_FLAGS: &str = "CC_ENABLE_DEBUG_OUTPUT";
+
+fn escaped(text: &OsStr) -> String {
+    text.as_bytes().escape_ascii().to_string()
+}
+
+/// A variable and its value, by which Cargo notices a change of the variable `name`. Cargo takes a
+/// value that is not Unicode for none, so that one which has no stand-in always counts as changed.
+pub fn for_cargo(name: &'static str) -> (&'static str, Option<String>) {
+    match env::var(name) {
+        Err(env::VarError::NotUnicode(value)) => {
+            let value = escaped(&value);
+            let has_stand_in = env::var(ESCAPED_FLAGS).is_ok_and(|flags| flags == value);
+            (if has_stand_in { ESCAPED_FLAGS } else { name }, Some(value))
+        }
+        value => (name, value.ok()),
+    }
 }
 
 pub struct BuildEnvironment {
@@ -28,17 +49,15 @@ pub struct BuildEnvironment {
 impl BuildEnvironment {
     /// Only `clang` and `clang++` change their meaning.
     pub fn for_clang() -> Result<Self> {
-        let names = ["clang", "clang++", "pathqual-clang", "pathqual-clang++"];
-        Ok(Self { links: installation::wrapper_links(&names)?, variables: Vec::new() })
+        Ok(Self { links: links("")?, variables: Vec::new() })
     }
 
     /// Every usual name of a compiler means a wrapper that adds `flags`.
-    pub fn with_flags(flags: &str) -> Result<Self> {
-        let names = format!(
-            "cc c++ gcc g++ {ARCH}-linux-gnu-gcc {ARCH}-linux-gnu-g++ clang clang++ clang-{LLVM} \
-             clang++-{LLVM} pathqual-clang pathqual-clang++ rustc {RUSTC_WRAPPER}"
-        );
-        let links = installation::wrapper_links(&names.split(' ').collect::<Vec<_>>())?;
+    pub fn with_flags(flags: &OsStr) -> Result<Self> {
+        let links = links(&format!(
+            "cc c++ gcc g++ {ARCH}-linux-gnu-gcc {ARCH}-linux-gnu-g++ clang-{LLVM} clang++-{LLVM} \
+             rustc {RUSTC_WRAPPER}"
+        ))?;
         let variables = vec![
             (FLAGS_VARIABLE, flags.into()),
             ("CC", links.join("clang").into()),
@@ -48,8 +67,7 @@ impl BuildEnvironment {
             // A cache in front of the wrapper would not see the flags.
             ("CCACHE_DISABLE", "1".into()),
             ("SCCACHE_RECACHE", "1".into()),
-            // The cc crate compiles again when this changes, and otherwise only logs more.
-            ("CC_ENABLE_DEBUG_OUTPUT", flags.into()),
+            (ESCAPED_FLAGS, escaped(flags).into()),
         ];
         Ok(Self { links, variables })
     }
@@ -61,6 +79,16 @@ impl BuildEnvironment {
         self.variables.push(("PATH", path));
         Ok(self.variables)
     }
+}
+
+/// A folder in which clang's names and `more` mean the wrapper. CMake looks for the scanner beside
+/// the compiler, first with its version.
+fn links(more: &str) -> Result<PathBuf> {
+    let names = format!(
+        "clang clang++ clang-scan-deps clang-scan-deps-{LLVM} pathqual-clang {} {more}",
+        installation::LINKS.join(" ")
+    );
+    installation::wrapper_links(&names.split_whitespace().collect::<Vec<_>>())
 }
 
 /// Cargo does not know what a wrapper adds, and would reuse the crates of an ordinary build. An

@@ -38,14 +38,18 @@ pub fn include_dir() -> Result<PathBuf> {
     Ok(headers)
 }
 
-/// `pathqual-clang++`, which is a link, and is made again if copying the executables lost it.
+/// The wrapper's other names, which are links beside it.
+pub const LINKS: [&str; 2] = ["pathqual-clang++", "pathqual-clang-scan-deps"];
+
+/// `pathqual-clang++`. The links are made again if copying the executables lost them.
 pub fn cxx_wrapper() -> Result<PathBuf> {
-    let link = wrapper()?.with_file_name("pathqual-clang++");
-    if !link.exists() {
+    let wrapper = wrapper()?;
+    for link in LINKS.map(|name| wrapper.with_file_name(name)).iter().filter(|link| !link.exists())
+    {
         let mend = || format!("run `ln -s {WRAPPER} {}`", link.display());
-        symlink(WRAPPER, &link).with_context(mend)?;
+        symlink(WRAPPER, link).with_context(mend)?;
     }
-    Ok(link)
+    Ok(wrapper.with_file_name(LINKS[0]))
 }
 
 fn wrapper() -> Result<PathBuf> {
@@ -59,11 +63,45 @@ pub fn wrapper_links(names: &[&str]) -> Result<PathBuf> {
     let wrapper = wrapper()?;
     let identity = [wrapper.as_os_str().as_bytes(), names.join("/").as_bytes()].concat();
     cached(&format!("links-{:016x}", xxh3_64(&identity)), |folder| {
-        names.iter().try_for_each(|name| match symlink(&wrapper, folder.join(name)) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
-            result => result,
-        })
+        names.iter().try_for_each(|name| link(&wrapper, &folder.join(name)))
     })
+}
+
+fn link(target: &Path, name: &Path) -> io::Result<()> {
+    match symlink(target, name) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
+        result => result,
+    }
+}
+
+/// Whether a byte of a name means nothing special to a shell, make, PATH or a profile's pattern.
+pub fn is_plain(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"/._-+@".contains(&byte)
+}
+
+fn has_plain_name(path: &Path) -> bool {
+    path.as_os_str().as_bytes().iter().copied().all(is_plain)
+}
+
+/// `path` if its name is plain, and otherwise a link to it, for a tool that cannot take every name.
+pub fn plain_name(path: &Path) -> Result<PathBuf> {
+    if has_plain_name(path) {
+        return Ok(path.to_owned());
+    }
+    let target = std::path::absolute(path)?;
+    let name = format!("{:016x}", xxh3_64(target.as_os_str().as_bytes()));
+    Ok(cached("names", |folder| link(&target, &folder.join(&name)))?.join(name))
+}
+
+/// What `ask` says, which is kept in the cache under `key` so that it is asked once.
+pub fn remembered(key: &[u8], ask: impl Fn() -> Vec<u8>) -> Vec<u8> {
+    let name = format!("{:016x}", xxh3_64(key));
+    let keep = |folder: &Path| match folder.join(&name) {
+        file if file.exists() => Ok(()),
+        file => write_whole(folder, &file, &ask()),
+    };
+    let kept = cached("answers", keep).and_then(|folder| Ok(fs::read(folder.join(&name))?));
+    kept.unwrap_or_else(|_| ask())
 }
 
 fn locate(name: &str) -> Result<PathBuf> {
@@ -79,20 +117,26 @@ fn locate(name: &str) -> Result<PathBuf> {
     Ok(cached(DIGEST, unpack)?.join(name))
 }
 
-/// Writes the files that are missing. Each appears whole, however many compilers race to make it.
+/// Writes the files that are missing.
 fn unpack(folder: &Path) -> io::Result<()> {
     for (name, bytes) in FILES.iter().filter(|(name, _)| !folder.join(name).exists()) {
         fs::create_dir_all(folder.join("include/pathqual"))?;
-        let readable = fs::Permissions::from_mode(0o644);
-        let mut draft = tempfile::Builder::new().permissions(readable).tempfile_in(folder)?;
-        draft.write_all(bytes)?;
-        draft.persist(folder.join(name))?;
+        write_whole(folder, &folder.join(name), bytes)?;
     }
     Ok(())
 }
 
+/// The file, which is below `folder`, appears whole however many compilers race to make it.
+fn write_whole(folder: &Path, file: &Path, bytes: &[u8]) -> io::Result<()> {
+    let readable = fs::Permissions::from_mode(0o644);
+    let mut draft = tempfile::Builder::new().permissions(readable).tempfile_in(folder)?;
+    draft.write_all(bytes)?;
+    draft.persist(file)?;
+    Ok(())
+}
+
 /// The cache's folder `name`, which `fill` completes if need be. Sandboxed builds often have no home
-/// to write to, so the temporary folder is the last resort.
+/// to write to, and `CC` or PATH cannot hold every name, so the temporary folder is the last resort.
 fn cached(name: &str, fill: impl Fn(&Path) -> io::Result<()>) -> Result<PathBuf> {
     let fill_below = |root: PathBuf| {
         let folder = root.join(name);
@@ -101,6 +145,7 @@ fn cached(name: &str, fill: impl Fn(&Path) -> io::Result<()>) -> Result<PathBuf>
     let user_cache = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
     let user_cache = user_cache.filter(|path| path.is_absolute());
     if let Some(root) = user_cache.or_else(|| Some(env::home_dir()?.join(".cache")))
+        && (has_plain_name(&root) || name == DIGEST)
         && let Ok(folder) = fill_below(root.join("pathqual"))
     {
         return Ok(folder);
@@ -112,7 +157,8 @@ fn cached(name: &str, fill: impl Fn(&Path) -> io::Result<()>) -> Result<PathBuf>
 /// Compilers will load code from here, so no other user may be able to write to it.
 fn private_temporary_folder() -> io::Result<PathBuf> {
     let user = fs::metadata("/proc/self")?.uid();
-    let root = env::temp_dir().join(format!("pathqual-{user}"));
+    let temporary = Some(env::temp_dir()).filter(|folder| has_plain_name(folder));
+    let root = temporary.unwrap_or_else(|| "/tmp".into()).join(format!("pathqual-{user}"));
     fs::DirBuilder::new().recursive(true).mode(0o700).create(&root)?;
     let found = fs::symlink_metadata(&root)?;
     if found.is_dir() && found.uid() == user && found.mode() & 0o022 == 0 {

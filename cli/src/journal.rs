@@ -3,6 +3,7 @@
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -15,19 +16,21 @@ pub struct Entry {
     /// How many files or crates the command compiles.
     pub units: usize,
     pub optimized: bool,
-    /// The objects and programs that it makes.
-    pub outputs: Vec<PathBuf>,
+    /// The objects and programs that it makes. As paths, JSON would take only Unicode names.
+    pub outputs: Vec<OsString>,
 }
 
 impl Entry {
+    pub fn new(units: usize, optimized: bool, outputs: &[PathBuf]) -> Self {
+        let outputs = outputs.iter().filter_map(|output| std::path::absolute(output).ok());
+        Self { units, optimized, outputs: outputs.map(OsString::from).collect() }
+    }
+
     /// Adds this to the journal, if there is one. A build that outlives its journal, as one run
     /// by a server may, goes on without.
-    pub fn record(mut self) -> Result<()> {
+    pub fn record(self) -> Result<()> {
         let Some(path) = env::var_os(VARIABLE) else { return Ok(()) };
         let Ok(mut journal) = fs::File::options().append(true).open(&path) else { return Ok(()) };
-        let absolute = self.outputs.iter().filter_map(|output| std::path::absolute(output).ok());
-        // JSON holds only Unicode names.
-        self.outputs = absolute.filter(|output| output.to_str().is_some()).collect();
         // One write, so that the lines of parallel compilers do not mix.
         let line = serde_json::to_string(&self)? + "\n";
         journal.write_all(line.as_bytes()).context(format!("cannot write {}", path.display()))

@@ -5,5 +5,6 @@
 pub mod environment;
 pub mod installation;
 pub mod journal;
+pub mod shell;
 pub mod toolchain;
 pub mod wrapper;

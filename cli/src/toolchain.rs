@@ -1,9 +1,10 @@
 //! Finds the real compilers. A plugin loads only into the LLVM release that it was built for.
 
-use crate::installation::WRAPPER;
+use crate::installation::{self, WRAPPER};
 use anyhow::{Context, Result, bail, ensure};
 use std::env;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -123,6 +124,35 @@ pub fn clang_version(clang: &Path) -> Option<String> {
         "clang version ",
         &answer(Command::new(clang).arg("--version").env(NESTED_VARIABLE, "1"))?,
     )
+}
+
+/// Where `clang` looks for configuration files: the user's folder, the system's and its own. One
+/// that it was built without is empty.
+pub fn configuration_folders(clang: &Path) -> [PathBuf; 3] {
+    let changed = clang.metadata().and_then(|found| found.modified()).ok();
+    let key = format!("{:?} {changed:?} {:?}", std::path::absolute(clang).ok(), env::home_dir());
+    let said = installation::remembered(key.as_bytes(), || {
+        let mut clang = Command::new(clang);
+        let output = clang.args(["--no-default-config", "-v"]).env(NESTED_VARIABLE, "1").output();
+        output.map(|output| output.stderr).unwrap_or_default()
+    });
+    [
+        "User configuration file directory: ",
+        "System configuration file directory: ",
+        "InstalledDir: ",
+    ]
+    .map(|label| {
+        let mut lines = said.split(|&byte| byte == b'\n');
+        let folder = lines.find_map(|line| line.strip_prefix(label.as_bytes()));
+        OsStr::from_bytes(folder.unwrap_or_default()).into()
+    })
+}
+
+/// The machine for which `clang` compiles with `flags`.
+pub fn target_triple(clang: &Path, flags: impl IntoIterator<Item = OsString>) -> String {
+    let mut clang = Command::new(clang);
+    clang.args(flags).args(["--no-default-config", "-print-target-triple"]);
+    answer(clang.env(NESTED_VARIABLE, "1")).unwrap_or_default()
 }
 
 /// What a command prints, if it succeeds.

@@ -3,7 +3,7 @@
 use crate::flow::{Flow, Unit};
 use crate::llvm::{Function, Host};
 use anyhow::Result;
-use pathqual_core::profile::Profile;
+use pathqual_core::profile::{Profile, ProfileFiles};
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -80,6 +80,11 @@ pub fn profile(host: &Host, path: &Path, needed: Needed) -> Result<Rc<Profile>> 
     let earlier = kept.as_ref().and_then(|kept| kept.downcast_ref::<Loaded>());
     if let Some(loaded) = earlier.filter(|l| l.path == path && l.needed.covers(&needed)) {
         return Ok(Rc::clone(&loaded.profile));
+    }
+    if earlier.is_none_or(|loaded| loaded.path != path) {
+        for doubtful in ProfileFiles::doubtful_in(path) {
+            host.warning(None, &doubtful.to_string());
+        }
     }
     log::debug!("loading {}", path.display());
     let profile = Rc::new(Profile::load_some(path, &|name| needed.has(name))?);

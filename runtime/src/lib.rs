@@ -6,6 +6,8 @@
 #![cfg_attr(not(test), no_std)]
 
 mod deferred;
+#[cfg(standalone)]
+mod start_files;
 
 pub mod profile;
 

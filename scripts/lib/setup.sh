@@ -25,6 +25,8 @@ has() {
   case $1 in
     "clang-$llvm_version" | "clang-format-$llvm_version" | "lld-$llvm_version")
       [[ -x $bin/${1%-*} ]] ;;
+    "clang-tidy-$llvm_version" | "clangd-$llvm_version") [[ -x $bin/${1%-*} ]] ;;
+    "clang-tools-$llvm_version") [[ -x $bin/clang-scan-deps ]] ;;
     "llvm-$llvm_version") [[ -x $bin/opt ]] ;;
     "llvm-$llvm_version-dev") [[ -e $bin/../include/llvm/Pass.h ]] ;;
     "llvm-$llvm_version-tools") [[ -x $bin/FileCheck && -x $bin/lit ]] ;;

@@ -10,6 +10,9 @@ use std::path::{Path, PathBuf};
 /// How much of a file with another extension is read to see whether it is a profile.
 const SAMPLE_SIZE: u64 = 4096;
 
+/// How the files begin in which macOS keeps the attributes of `NAME`, as `._NAME`.
+const APPLE_DOUBLE: &[u8] = b"\0\x05\x16\x07";
+
 /// Picks functions by the names of their symbols.
 pub type Wanted<'a> = &'a dyn Fn(&str) -> bool;
 
@@ -18,13 +21,19 @@ pub type Wanted<'a> = &'a dyn Fn(&str) -> bool;
 pub struct ProfileFiles {
     /// In the order of their names.
     pub profiles: Vec<PathBuf>,
+    /// What is left out of a folder although it may have been a profile. A reader must say so.
+    pub doubtful: Vec<Doubtful>,
     /// What else a folder holds.
     pub others: Vec<PathBuf>,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("{0}; it is left out")]
+pub struct Doubtful(ProfileError);
+
 impl ProfileFiles {
-    /// A file stands for itself. A folder stands for the files below it that are named
-    /// `*.pathprof` or begin like a profile, except `*.tmp`, which a run has not finished writing.
+    /// A file stands for itself. A folder stands for the files below it that begin like a profile,
+    /// except `*.tmp`, which a run has not finished writing.
     pub fn find(path: &Path) -> Result<Self, ProfileError> {
         let mut found = Self::default();
         if !path.is_dir() {
@@ -32,34 +41,66 @@ impl ProfileFiles {
             return Ok(found);
         }
         for entry in walkdir::WalkDir::new(path).follow_links(true).sort_by_file_name() {
-            let entry = entry.map_err(|error| ProfileError {
-                path: error.path().unwrap_or(path).to_owned(),
-                cause: Cause::Unreadable(error.into()),
-            })?;
-            if entry.file_type().is_dir() {
-                continue;
+            let (file, verdict) = match entry {
+                Ok(entry) if entry.file_type().is_dir() => continue,
+                Ok(entry) if !entry.file_type().is_file() => (entry.into_path(), Ok(false)),
+                Ok(entry) => (entry.path().to_owned(), is_profile(entry.path())),
+                Err(error) => {
+                    let file = error.path().unwrap_or(path).to_owned();
+                    // A link to a folder above leads to nothing new.
+                    let may_matter = error.loop_ancestor().is_none()
+                        && !file.ends_with("lost+found")
+                        && (file == path || !is_hidden(&file));
+                    let cause = error.into_io_error().filter(|_| may_matter);
+                    (file, cause.map_or(Ok(false), |cause| Err(cause.into())))
+                }
+            };
+            match verdict {
+                Ok(true) => found.profiles.push(file),
+                Ok(false) => found.others.push(file),
+                Err(cause) => found.doubtful.push(Doubtful(cause.at(&file))),
             }
-            let is_profile = entry.file_type().is_file()
-                && is_profile(entry.path()).map_err(|cause| cause.at(entry.path()))?;
-            let list = if is_profile { &mut found.profiles } else { &mut found.others };
-            list.push(entry.into_path());
         }
         if found.profiles.is_empty() {
-            return Err(Cause::EmptyFolder.at(path));
+            let first = found.doubtful.into_iter().next();
+            return Err(first.map_or_else(|| Cause::EmptyFolder.at(path), |doubtful| doubtful.0));
         }
         Ok(found)
     }
+
+    /// What a reader of `path` must warn of. An error is left to the reading itself.
+    pub fn doubtful_in(path: &Path) -> Vec<Doubtful> {
+        Self::find(path).unwrap_or_default().doubtful
+    }
 }
 
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+/// Whether a file of a folder is to be read, or else why that is in doubt.
 fn is_profile(path: &Path) -> Result<bool, Cause> {
-    match path.extension().and_then(|extension| extension.to_str()) {
-        Some("pathprof") => Ok(true),
-        Some("tmp") => Ok(false),
-        _ => {
-            let mut sample = Vec::new();
-            File::open(path)?.take(SAMPLE_SIZE).read_to_end(&mut sample)?;
-            Ok(is_binary(&sample) || text::has_header(&sample))
-        }
+    let extension = path.extension().unwrap_or_default();
+    if extension == "tmp" {
+        return Ok(false);
+    }
+    let is_named = extension == "pathprof";
+    let is_companion = path.file_name().is_some_and(|n| n.as_encoded_bytes().starts_with(b"._"));
+    let mut sample = Vec::new();
+    match File::open(path).and_then(|file| file.take(SAMPLE_SIZE).read_to_end(&mut sample)) {
+        // The reader reports it.
+        Err(_) if is_named && !is_hidden(path) => Ok(true),
+        Err(error) => Err(error.into()),
+        Ok(_) if is_binary(&sample) || text::has_header(&sample) => Ok(true),
+        Ok(_) if !is_named || sample.starts_with(APPLE_DOUBLE) => Ok(false),
+        Ok(_) if is_companion && sample.is_empty() => Ok(false),
+        // A profile that was cut at its very start is an error like any other cut one.
+        Ok(_) if MAGIC.starts_with(&sample) && !is_hidden(path) => Ok(true),
+        // Comments may put a header beyond the sample.
+        Ok(_) => match Profile::from_file(path, &|_| false) {
+            Err(cause @ (Cause::NotAProfile | Cause::FromLlvm | Cause::Empty)) => Err(cause),
+            _ => Ok(true),
+        },
     }
 }
 

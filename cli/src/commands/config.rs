@@ -1,8 +1,7 @@
 //! `pathqual config`: paths for build files that call clang, opt or rustc themselves.
 
 use anyhow::Result;
-use pathqual_driver::installation;
-use std::io::Write;
+use pathqual_driver::{installation, shell};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,7 +31,7 @@ impl Config {
             self.include_dir.then(installation::include_dir),
         ];
         for path in paths.into_iter().flatten() {
-            writeln!(std::io::stdout(), "{}", path?.display())?;
+            shell::print_line(&[&path?])?;
         }
         Ok(())
     }

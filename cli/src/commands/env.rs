@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 use pathqual_driver::environment::BuildEnvironment;
-use std::io::Write;
+use pathqual_driver::shell;
+use std::ffi::OsString;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,7 +17,7 @@ Examples:
 pub struct Env {
     /// Also take over CC, CXX, cc, gcc and rustc, and add these flags to every command
     #[arg(long, allow_hyphen_values = true)]
-    flags: Option<String>,
+    flags: Option<OsString>,
 }
 
 impl Env {
@@ -25,10 +26,9 @@ impl Env {
             Some(flags) => BuildEnvironment::with_flags(&flags)?,
             None => BuildEnvironment::for_clang()?,
         };
-        let mut out = std::io::stdout();
-        writeln!(out, "export PATH={}:\"$PATH\"", shell_words::quote(&links.to_string_lossy()))?;
+        shell::print_line(&[&"export PATH=", &shell::quote(links), &":\"$PATH\""])?;
         for (name, value) in variables {
-            writeln!(out, "export {name}={}", shell_words::quote(&value.to_string_lossy()))?;
+            shell::print_line(&[&"export ", &name, &"=", &shell::quote(value)])?;
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Input and output, where `-` is a pipe and a file is written whole or not at all.
 
 use anyhow::{Context, Result};
-use pathqual_core::profile::{Profile, ProfileError};
+use pathqual_core::profile::{Profile, ProfileError, ProfileFiles};
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::os::unix::fs::PermissionsExt;
@@ -15,6 +15,9 @@ pub fn load(path: &Path) -> Result<Profile, ProfileError> {
     if is_pipe(path) {
         return Profile::from_reader(io::stdin())
             .map_err(|cause| cause.at("standard input".as_ref()));
+    }
+    for doubtful in ProfileFiles::doubtful_in(path) {
+        eprintln!("pathqual: warning: {doubtful}");
     }
     Profile::load(path)
 }

@@ -2,8 +2,11 @@
 
 use super::files;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use pathqual_core::profile::{Cause, Profile, ProfileError, ProfileFiles, binary, text};
+use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal, Read};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::thread;
@@ -28,7 +31,7 @@ pub struct Merge {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
     /// An input whose counts are multiplied by a whole number
-    #[arg(short, long, value_name = "WEIGHT,PROFILE", value_parser = Input::weighted)]
+    #[arg(short, long, value_name = "WEIGHT,PROFILE", value_parser = OsStringValueParser::new().try_map(Input::given))]
     weighted_input: Vec<Input>,
     /// A file with one PROFILE or WEIGHT,PROFILE on each line; # starts a comment line
     #[arg(short = 'f', long, value_name = "LIST")]
@@ -47,26 +50,34 @@ struct Input {
     weight: u64,
 }
 
+/// What stands before and after the first comma.
+fn split_weight(text: &[u8]) -> Option<(String, &[u8])> {
+    let comma = text.iter().position(|&byte| byte == b',')?;
+    Some((String::from_utf8_lossy(&text[..comma]).trim().to_owned(), &text[comma + 1..]))
+}
+
 impl Input {
-    fn weighted(text: &str) -> Result<Self> {
-        let (weight, path) = text.split_once(',').context("expected WEIGHT,PROFILE")?;
-        let weight = weight.trim();
+    fn given(text: OsString) -> Result<Self> {
+        let (weight, path) = split_weight(text.as_bytes()).context("expected WEIGHT,PROFILE")?;
+        Self::weighted(&weight, path)
+    }
+
+    fn weighted(weight: &str, path: &[u8]) -> Result<Self> {
         let number = weight.parse().ok().filter(|&number| number > 0);
         let weight = number
             .with_context(|| format!("the weight '{weight}' is not a whole number from 1 up"))?;
         Ok(Self { weight, ..Self::plain(path) })
     }
 
-    fn plain(path: &str) -> Self {
-        let path = path.trim();
-        let unquoted = path.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-        Self { path: unquoted.unwrap_or(path).into(), weight: 1 }
+    fn plain(path: &[u8]) -> Self {
+        let ([b'"', path @ .., b'"'] | path) = path.trim_ascii();
+        Self { path: OsStr::from_bytes(path).into(), weight: 1 }
     }
 
     /// A line of a list. A comma belongs to the name unless a number stands before it.
-    fn listed(line: &str) -> Result<Self> {
-        match line.split_once(',') {
-            Some((weight, _)) if weight.trim().parse::<f64>().is_ok() => Self::weighted(line),
+    fn listed(line: &[u8]) -> Result<Self> {
+        match split_weight(line) {
+            Some((weight, path)) if weight.parse::<f64>().is_ok() => Self::weighted(&weight, path),
             _ => Ok(Self::plain(line)),
         }
     }
@@ -79,9 +90,13 @@ fn read_list(list: &Path) -> Result<Vec<Input>> {
         false => std::fs::File::open(list).and_then(|mut file| file.read_to_end(&mut bytes)),
     }
     .context("cannot read it")?;
-    let text = text::decode(&bytes)?;
-    let lines = text.lines().map(str::trim).zip(1..);
-    let entries = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
+    // No name holds a zero, so a list that does is UTF-16. Any other may be in no encoding at all.
+    let text = match text::decode(&bytes) {
+        Err(_) if !bytes.contains(&0) => bytes,
+        decoded => decoded?.into_bytes(),
+    };
+    let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).zip(1..);
+    let entries = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with(b"#"));
     let inputs =
         entries.map(|(line, number)| Input::listed(line).context(format!("line {number}")));
     let inputs: Vec<_> = inputs.collect::<Result<_>>()?;
@@ -145,6 +160,9 @@ impl Merge {
 
     fn files_of(&self, path: &Path) -> Result<Vec<PathBuf>, ProfileError> {
         let found = ProfileFiles::find(path)?;
+        for doubtful in found.doubtful {
+            eprintln!("pathqual: warning: {doubtful}");
+        }
         for other in found.others {
             eprintln!(
                 "pathqual: warning: {}: left out: not a finished path profile",

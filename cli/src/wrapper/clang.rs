@@ -1,6 +1,9 @@
 //! The wrapper as a C or C++ compiler.
 
-use super::job::Job;
+use super::arguments::{self, Argument};
+use super::caches::{self, Cache};
+use super::command_line::CommandLine;
+use super::job::{self, Job};
 use super::request::Request;
 use super::{joined, replace_process, response_files, wait_for};
 use crate::{environment, installation, journal, toolchain};
@@ -9,7 +12,7 @@ use pathqual_core::options;
 use std::env;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 /// Makes clang track source lines, as it does for a record of remarks, although none is written.
@@ -20,69 +23,132 @@ const TRACK_LOCATIONS: [&str; 4] = ["-Xclang", "-opt-record-format", "-Xclang", 
 /// Linux allows, which leaves room for the environment.
 const LONGEST_COMMAND: usize = 64 << 10;
 
-pub fn run(is_cxx: bool, arguments: Vec<OsString>) -> Result<ExitCode> {
-    let mut clang = Command::new(toolchain::clang()?);
+pub fn run(is_cxx: bool, words: Vec<OsString>) -> Result<ExitCode> {
+    let program = toolchain::clang()?;
+    let mut clang = Command::new(&program);
     clang.env(toolchain::NESTED_VARIABLE, "1");
-    if arguments.first().is_some_and(|first| first.as_bytes().starts_with(b"-cc1")) {
-        return replace_process(clang.args(arguments));
+    if is_for_another_driver(&words) {
+        return replace_process(clang.args(words));
     }
     clang.args(is_cxx.then_some("--driver-mode=g++"));
-    let arguments = translate(response_files::expand(arguments), &mut clang)?;
-    if arguments.iter().map(|word| word.len() + size_of::<usize>()).sum::<usize>() < LONGEST_COMMAND
-    {
-        return replace_process(clang.args(arguments));
-    }
-    let file = response_files::write(&arguments)?;
-    wait_for(clang.arg(joined("@", file.path())))
-}
-
-fn translate(arguments: Vec<OsString>, clang: &mut Command) -> Result<Vec<OsString>> {
-    let job = Job::of(&arguments);
-    let mut request = Request::default();
-    let mut ambient = request.extract(environment::ambient_flags()?)?;
-    let arguments = request.extract(arguments)?;
+    let mut line = CommandLine::read(words, &program, is_cxx)?;
+    let job = &line.job;
     if job.is_probe() {
         // Its run is no training. Its `main` differs from the profiles', and the warning about that
         // would change the probe's answer.
-        request.options.retain(|(name, _)| name != "generate" && name != "profile");
-        ambient.retain(|flag| !flag.as_bytes().starts_with(b"-fprofile-use"));
+        line.request.options.retain(|(name, _)| name != "generate" && name != "profile");
+        line.head.retain(|flag| !flag.words[0].as_bytes().starts_with(b"-fprofile-use"));
     } else {
-        let (units, optimized) = (job.compiled_units(), job.optimizes);
-        journal::Entry { units, optimized, outputs: job.outputs() }.record()?;
+        journal::Entry::new(job.compiled_units(), job.optimizes, &job.outputs()).record()?;
+    }
+    if line.request.needs_plugin() {
+        clang.envs(caches::OFF);
+    }
+    let cache = Cache::in_front();
+    let mark = match cache.is_some() && job.only_preprocesses {
+        true => Some((job.output.clone(), caches::digest(&line.request, &line.hidden, &program)?)),
+        false => None,
+    };
+
+    let words = translate(line, &program, cache.as_ref())?;
+    let size: usize = words.iter().map(|word| word.len() + size_of::<usize>()).sum();
+    let file = (size >= LONGEST_COMMAND).then(|| response_files::write(&words)).transpose()?;
+    match &file {
+        Some(file) => clang.arg(joined("@", file.path())),
+        None => clang.args(words),
+    };
+    if file.is_none() && mark.is_none() {
+        return replace_process(&mut clang);
+    }
+    let status = wait_for(&mut clang)?;
+    if let Some((output, digest)) = mark.filter(|_| status == ExitCode::SUCCESS) {
+        caches::mark_preprocessed(output.as_deref(), digest)?;
+    }
+    Ok(status)
+}
+
+/// Clang is also its own front end, `clang-cl` and more, each with other options.
+fn is_for_another_driver(words: &[OsString]) -> bool {
+    let mode = words.iter().rev().find_map(|word| word.as_bytes().strip_prefix(b"--driver-mode="));
+    words.first().is_some_and(|first| first.as_bytes().starts_with(b"-cc1"))
+        || mode.is_some_and(|mode| !matches!(mode, b"gcc" | b"g++" | b"cpp"))
+}
+
+/// `words`, which clang may ignore in silence.
+pub fn quietly(words: impl IntoIterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+    let [start, end] = ["--start-no-unused-arguments", "--end-no-unused-arguments"];
+    [start.into()].into_iter().chain(words).chain([end.into()])
+}
+
+/// The flag that finds `pathqual/*.h`.
+pub fn headers() -> Result<OsString> {
+    Ok(joined("-idirafter", installation::include_dir()?))
+}
+
+fn translate(line: CommandLine, clang: &Path, cache: Option<&Cache>) -> Result<Vec<OsString>> {
+    let CommandLine { request, job, head, own, tail, hidden } = line;
+    // Ours go first, so that the user's override them.
+    let mut ours: Vec<_> = arguments::words(head).chain([headers()?]).collect();
+    if request.needs_plugin() {
+        ours.extend(plugin_arguments(&request, &job)?);
+        if job.links_with_lto() && request.checked_options()?.profile.is_some() {
+            ours.extend(lto_arguments(&request, &job, clang)?);
+        }
+        // The assembler has no use for the -O2 or -fprofile-use that go with our flags.
+        ours.extend(job.only_assembles().then(|| "-Qunused-arguments".into()));
+    }
+    if job.writes_depfile {
+        let for_cache = cache.filter(|_| !job.only_preprocesses).and_then(Cache::depfile_entry);
+        for path in request.profile_dependencies()?.into_iter().chain(for_cache) {
+            ours.extend(["-Xclang".into(), joined("-fdepfile-entry=", for_make(path)?)]);
+        }
+    }
+    if let Some(cache) = cache.filter(|_| request.needs_plugin() || !hidden.is_empty())
+        && let Some(source) = job.sources.iter().find(|source| cache.is_blind_to(source))
+    {
+        eprintln!(
+            "pathqual-clang: warning: ccache cannot see pathqual's flags or profile when it \
+             compiles {}, and may serve a stale object; set CCACHE_DISABLE=1",
+            source.display()
+        );
     }
 
-    // Ours go first, so that the user's override them, and clang may ignore them in silence.
-    let mut translated = vec!["--start-no-unused-arguments".into()];
-    translated.extend(ambient);
-    translated.push(joined("-idirafter", installation::include_dir()?));
-    if request.needs_plugin() {
-        translated.extend(plugin_arguments(&request)?);
-        if job.links_with_lto() && request.checked_options()?.profile.is_some() {
-            translated.extend(lto_arguments(&request, &job, Path::new(clang.get_program()))?);
-        }
-        // PATHQUAL_CLANG may lead to a ccache, which would not look at the profile's contents.
-        clang.env("CCACHE_DISABLE", "1");
-    }
-    translated.push("--end-no-unused-arguments".into());
-    // The assembler has no use for the -O2 or -fprofile-use that go with our flags.
-    if request.needs_plugin() && job.only_assembles() {
-        translated.push("-Qunused-arguments".into());
-    }
-    translated.extend(arguments);
-    // A build that has been taken over may never have met clang's warnings.
-    if env::var_os(environment::FLAGS_VARIABLE).is_some()
-        && !job.is_probe()
-        && !job.ends_with_inputs
-    {
-        translated.push("-Wno-error".into());
+    let mut words: Vec<_> = quietly(ours).collect();
+    // Whatever followed would become the missing value.
+    if arguments::last(&own, &[arguments::INCOMPLETE]).is_some() {
+        words.extend(arguments::words(own));
+        return Ok(words);
     }
     // Build files often keep CFLAGS from the link, so every link is offered the runtime. It is an
     // archive: a program that does not call it gets none of it.
-    if job.links_a_native_program() {
-        translated.extend((!job.ends_with_inputs).then(|| "-Xlinker".into()));
-        translated.push(installation::runtime()?.into());
+    let runtime = match job.links_a_native_program() {
+        true => vec!["-Xlinker".into(), installation::runtime()?.into()],
+        false => Vec::new(),
+    };
+    // The runtime calls libc, which comes last only if clang is the one to add it.
+    let before_libc = |arguments: Vec<Argument>| {
+        arguments.into_iter().flat_map(|argument| {
+            let is_libc = job.omits_libc && job::names_libc(&argument);
+            (if is_libc { runtime.clone() } else { Vec::new() }).into_iter().chain(argument.words)
+        })
+    };
+    words.extend(before_libc(own));
+    words.extend(quietly(before_libc(tail).chain(runtime.clone())));
+    // A build that has been taken over may never have met clang's warnings.
+    if env::var_os(environment::FLAGS_VARIABLE).is_some() && !job.is_probe() {
+        words.push("-Wno-error".into());
     }
-    Ok(translated)
+    Ok(words)
+}
+
+/// A name of `path` that make and Ninja can read in a depfile, in which clang escapes only a few
+/// bytes.
+fn for_make(path: PathBuf) -> Result<PathBuf> {
+    let is_safe = |byte: &u8| !byte.is_ascii() || *byte == b' ' || installation::is_plain(*byte);
+    match path.as_os_str().as_bytes().iter().all(is_safe) {
+        true => Ok(path),
+        false => installation::plain_name(&path),
+    }
 }
 
 /// What the code generator would have got from the plugin, had it run in the compiler. Of the
@@ -96,23 +162,20 @@ fn lto_arguments(request: &Request, job: &Job, clang: &Path) -> Result<Vec<OsStr
     Ok(flags.into_iter().flat_map(|flag| ["-Xlinker".into(), flag]).collect())
 }
 
-fn plugin_arguments(request: &Request) -> Result<Vec<OsString>> {
+fn plugin_arguments(request: &Request, job: &Job) -> Result<Vec<OsString>> {
     let mut added = vec![joined("-fpass-plugin=", request.plugin()?)];
     // Tracking costs compile time, and clang turns it on by itself for remarks.
     let options = request.checked_options()?;
-    if options.optimize.decisions.is_some()
+    let needs_lines = options.optimize.decisions.is_some()
         || options.deferred.enabled
-        || options.instrument.generate.is_some()
-    {
+        || options.instrument.generate.is_some();
+    if needs_lines && !job.records_remarks {
         added.extend(TRACK_LOCATIONS.map(OsString::from));
     }
     for (name, value) in &request.options {
         // A plain -mllvm would also reach the assembler, which loads no plugin and rejects it.
         added.extend(["-Xclang", "-mllvm", "-Xclang"].map(OsString::from));
         added.push(joined(&format!("-pp-{name}="), value));
-    }
-    for path in request.profile_dependencies()? {
-        added.extend(["-Xclang".into(), joined("-fdepfile-entry=", path)]);
     }
     Ok(added)
 }

@@ -1,17 +1,12 @@
 //! Reads enough of a clang command line to tell what it compiles and whether it links.
 
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
+use super::arguments::{Argument, INPUT};
+use std::env::consts::ARCH;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-/// The flags whose value is the next argument, apart from `-Xanything`.
-const SEPARATE_VALUE: &str = "-o -x -I -D -U -L -l -B -F -T -u -z -e -A -MF -MT -MQ -MJ -mllvm \
-    -include -include-pch -imacros -isystem -isystem-after -iquote -idirafter -iprefix \
-    -iwithprefix -iwithprefixbefore -isysroot -iwithsysroot -imultilib -cxx-isystem -ivfsoverlay \
-    -target -arch -rpath -resource-dir -working-directory -dumpdir -serialize-diagnostics \
-    --serialize-diagnostics --param --sysroot --config --output --language --include";
-
-const SOURCE_EXTENSIONS: &str = "c i cc cp cpp cxx c++ C CPP cppm ii m mm ll bc";
+const SOURCE_EXTENSIONS: &str =
+    "c i cc cp cpp cxx c++ C CC CPP CXX C++ cppm ccm cxxm c++m ii iim pcm m mi mm mii M ll bc";
 const HEADER_EXTENSIONS: &str = "h H hh hpp hxx";
 
 /// The stems of the programs with which autoconf, CMake, Meson and the cc crate try a compiler.
@@ -23,11 +18,17 @@ fn lists(list: &str, word: &OsStr) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
-/// How many of `arguments`, which must not be empty, belong to the first.
-pub fn length_of_first(arguments: &[OsString]) -> usize {
-    let first = &arguments[0];
-    let takes_value = lists(SEPARATE_VALUE, first) || first.as_bytes().starts_with(b"-X");
-    arguments.len().min(1 + usize::from(takes_value))
+/// Whether `argument` gives the linker the C library.
+pub fn names_libc(argument: &Argument) -> bool {
+    let is_libc = |word: &OsStr| {
+        let name = Path::new(word).file_name().unwrap_or_default();
+        lists("-lc libc.a libc.so libc.so.6", name)
+    };
+    match argument.name {
+        "-l" => lists("c :libc.a :libc.so :libc.so.6", argument.value()),
+        INPUT | "-Wl," | "-Xlinker" => argument.values.iter().any(|word| is_libc(word)),
+        _ => false,
+    }
 }
 
 /// Where clang stops. Of two, the earlier wins.
@@ -45,66 +46,112 @@ enum Goal {
 #[derive(Default)]
 pub struct Job {
     goal: Goal,
-    sources: Vec<PathBuf>,
-    output: Option<PathBuf>,
+    pub sources: Vec<PathBuf>,
+    pub output: Option<PathBuf>,
+    working_folder: PathBuf,
     /// The latest `-x`.
     language: Option<String>,
     has_linker_input: bool,
-    is_for_another_machine: bool,
+    /// The latest `--target=`.
+    triple: Option<String>,
+    /// The latest of `-m32` and its kind.
+    word_size: Option<&'static str>,
     pub optimizes: bool,
     has_lto: bool,
     /// The latest `-fuse-ld=`.
     linker: Option<String>,
     has_linker_path: bool,
-    /// Whether `--` has made everything after it an input.
-    pub ends_with_inputs: bool,
+    /// Whether clang only says what it would do.
+    is_dry_run: bool,
+    pub only_preprocesses: bool,
+    pub writes_depfile: bool,
+    pub records_remarks: bool,
+    pub omits_libc: bool,
 }
 
 impl Job {
-    pub fn of(mut arguments: &[OsString]) -> Self {
+    pub fn of<'a>(arguments: impl IntoIterator<Item = &'a Argument>) -> Self {
         let mut job = Self::default();
-        while !arguments.is_empty() {
-            let (words, rest) = arguments.split_at(length_of_first(arguments));
-            arguments = rest;
-            match words.join(OsStr::new("")) {
-                flag if flag.len() > 1 && flag.as_bytes()[0] == b'-' => job.add_flag(&flag),
-                input => job.add_input(input.into()),
-            }
-        }
+        arguments.into_iter().for_each(|argument| job.add(argument));
         job
     }
 
-    fn add_flag(&mut self, flag: &OsStr) {
-        match flag.to_string_lossy().as_ref() {
-            "-E" | "-M" | "-MM" | "-fsyntax-only" | "-emit-ast" | "--analyze" | "--precompile"
-            | "--preprocess" | "-###" => self.goal = Goal::NoCode,
-            "-S" | "--assemble" => self.goal = self.goal.min(Goal::Assembly),
-            "-c" | "--compile" => self.goal = self.goal.min(Goal::Object),
-            "-r" | "-Wl,-r" | "--emit-static-lib" => self.goal = self.goal.min(Goal::PartialLink),
-            "-m16" | "-m32" | "-mx32" => self.is_for_another_machine = true,
-            "--" => self.ends_with_inputs = true,
-            "-xnone" => self.language = None,
-            "-flto" | "-fno-lto" => self.has_lto = flag == "-flto",
-            text if text.starts_with("-flto=") => self.has_lto = true,
-            text if text.starts_with("--ld-path=") => self.has_linker_path = true,
-            text if let Some(name) = text.strip_prefix("-fuse-ld=") => {
-                self.linker = Some(name.to_owned());
+    fn stop_at(&mut self, goal: Goal) {
+        self.goal = self.goal.min(goal);
+    }
+
+    fn add(&mut self, argument: &Argument) {
+        let value = argument.value();
+        let text = || Some(value.to_string_lossy().into_owned());
+        let passes = |list| argument.values.iter().any(|word| lists(list, word));
+        self.has_linker_input |= argument.is_linker_input;
+        self.only_preprocesses |= argument.name == "-E";
+        self.writes_depfile |= matches!(argument.name, "-M" | "-MM" | "-MD" | "-MMD");
+        match argument.name {
+            INPUT => self.add_input(value.into()),
+            "-E"
+            | "-M"
+            | "-MM"
+            | "-fsyntax-only"
+            | "-emit-ast"
+            | "-emit-cir"
+            | "--analyze"
+            | "--precompile"
+            | "-extract-api"
+            | "-fmodule-header"
+            | "-fmodule-header="
+            | "-module-file-info"
+            | "-verify-pch"
+            | "-rewrite-objc"
+            | "-rewrite-legacy-objc"
+            | "--print-supported-cpus"
+            | "--print-enabled-extensions" => self.stop_at(Goal::NoCode),
+            "--driver-mode=" if value == "cpp" => self.stop_at(Goal::NoCode),
+            "-S" => self.stop_at(Goal::Assembly),
+            "-c" => self.stop_at(Goal::Object),
+            "-r" | "--emit-static-lib" => self.stop_at(Goal::PartialLink),
+            "-Wl," | "-Xlinker" if passes("-r -i -Ur -relocatable --relocatable") => {
+                self.stop_at(Goal::PartialLink);
             }
-            text if text.starts_with("-x") => self.language = Some(text[2..].to_owned()),
-            text if text.starts_with("-O") => self.optimizes = text != "-O0",
-            text if text.starts_with("-l") => self.has_linker_input = true,
-            text if text.starts_with("-o") => {
-                self.output = Some(OsStr::from_bytes(&flag.as_bytes()[2..]).into());
+            "-Wp," | "-Xclang" if passes("-MD -MMD -dependency-file") => self.writes_depfile = true,
+            "-###" | "-fdriver-only" => self.is_dry_run = true,
+            "-m16" | "-m32" | "-mx32" | "-m64" => self.word_size = Some(argument.name),
+            "--target=" => self.triple = text(),
+            "-x" => self.language = text().filter(|language| language != "none"),
+            "-flto=" | "-fno-lto" => self.has_lto = argument.name == "-flto=",
+            "--ld-path=" => self.has_linker_path = true,
+            "-fuse-ld=" => self.linker = text(),
+            "-nostdlib" | "-nodefaultlibs" | "-nolibc" => self.omits_libc = true,
+            "-O" | "-O0" | "-O4" | "-Ofast" => {
+                self.optimizes = argument.name != "-O0" && value != "0"
             }
-            text => {
-                if let Some(triple) =
-                    text.strip_prefix("--target=").or(text.strip_prefix("-target"))
-                {
-                    self.is_for_another_machine =
-                        !triple.starts_with(std::env::consts::ARCH) || !triple.contains("linux");
-                }
+            "-o" => self.output = Some(value.into()),
+            "-working-directory" => self.working_folder = value.into(),
+            "-fsave-optimization-record"
+            | "-fsave-optimization-record="
+            | "-foptimization-record-file="
+            | "-foptimization-record-passes=" => {
+                self.records_remarks = true;
             }
+            "-fno-save-optimization-record" => self.records_remarks = false,
+            _ => {}
         }
+    }
+
+    fn is_for_another_machine(&self) -> bool {
+        let is_64_bit = self.word_size.map(|flag| flag == "-m64");
+        let is_native = |triple: &str| {
+            let arch = match triple.split('-').next().unwrap_or_default() {
+                "amd64" => "x86_64",
+                "arm64" => "aarch64",
+                "i386" | "i486" | "i586" | "i686" if is_64_bit == Some(true) => "x86_64",
+                arch => arch,
+            };
+            arch == ARCH
+                && triple.contains("linux")
+                && is_64_bit.unwrap_or(!triple.ends_with("x32"))
+        };
+        is_64_bit == Some(false) || !self.triple.as_deref().is_none_or(is_native)
     }
 
     fn add_input(&mut self, input: PathBuf) {
@@ -120,18 +167,18 @@ impl Job {
         }
     }
 
-    fn links(&self) -> bool {
+    pub fn links(&self) -> bool {
         self.has_linker_input && self.goal >= Goal::PartialLink
     }
 
     /// The runtime is built for this machine alone.
     pub fn links_a_native_program(&self) -> bool {
-        self.links() && self.goal == Goal::Program && !self.is_for_another_machine
+        self.links() && self.goal == Goal::Program && !self.is_for_another_machine()
     }
 
     /// Whether the linker generates this machine's code.
     pub fn links_with_lto(&self) -> bool {
-        self.has_lto && self.links() && !self.is_for_another_machine
+        self.has_lto && self.links() && !self.is_for_another_machine()
     }
 
     /// Whether clang links with the lld beside it, if there is one. Another may be of another LLVM.
@@ -144,18 +191,20 @@ impl Job {
     }
 
     pub fn compiled_units(&self) -> usize {
-        if self.goal == Goal::NoCode { 0 } else { self.sources.len() }
+        if self.goal == Goal::NoCode || self.is_dry_run { 0 } else { self.sources.len() }
     }
 
     /// The objects or the program that the job leaves.
     pub fn outputs(&self) -> Vec<PathBuf> {
         let object = |source: &PathBuf| Some(Path::new(source.file_name()?).with_extension("o"));
-        match (&self.output, self.goal) {
+        let names = match (&self.output, self.goal) {
+            _ if self.is_dry_run => Vec::new(),
             (_, Goal::NoCode | Goal::Assembly) => Vec::new(),
             (Some(output), _) => vec![output.clone()],
             (None, Goal::Object) => self.sources.iter().filter_map(object).collect(),
             (None, _) => self.links().then(|| "a.out".into()).into_iter().collect(),
-        }
+        };
+        names.iter().map(|name| self.working_folder.join(name)).collect()
     }
 
     /// Whether a build system is only trying the compiler.
@@ -172,17 +221,34 @@ mod tests {
     use super::*;
 
     fn job(line: &str) -> Job {
-        Job::of(&line.split(' ').map(OsString::from).collect::<Vec<_>>())
+        Job::of(&crate::wrapper::arguments::parse_line(line))
     }
 
     #[test]
     fn only_a_link_for_this_machine_gets_the_runtime() {
         let native = format!("--target={}-linux-gnu a.o", std::env::consts::ARCH);
-        for line in ["a.c", "-x c -", "-shared a.o -o a.so", "-lmain", "-MD a.c", &native] {
+        for line in [
+            "a.c",
+            "-x c -",
+            "-shared a.o -o a.so",
+            "-lmain",
+            "-MD a.c",
+            "-Wl,a.a",
+            "-m32 -m64 a.o",
+            "-Xlinker -c a.o",
+            &native,
+        ] {
             assert!(job(line).links_a_native_program(), "{line}");
         }
         let early = ["-c a.c", "-E a.c", "-M a.c", "-r a.o", "a.h -o a.pch", "-x c++-header a"];
-        let idle = ["-v", "--version", "-I dir -o out -v", "-Wl,--version"];
+        let idle = [
+            "-v",
+            "--version",
+            "-I dir -o out -v",
+            "--include-directory dir -v",
+            "--dependencies a.c",
+            "-Wl,-x,-r a.o",
+        ];
         for line in [&early[..], &idle, &["-m32 a.o", "-target wasm32 a.o"]].concat() {
             assert!(!job(line).links_a_native_program(), "{line}");
         }

@@ -3,11 +3,16 @@
 //!
 //! They are one executable, which tells from its name what to be.
 
+mod arguments;
+mod caches;
 mod clang;
+mod command_line;
+mod config_files;
 mod job;
 mod request;
 mod response_files;
 mod rustc;
+mod scan_deps;
 
 use crate::environment::RUSTC_WRAPPER;
 use crate::toolchain;
@@ -31,6 +36,7 @@ pub fn run() -> Result<ExitCode> {
             let compiler = arguments.next().context("expected rustc and its arguments")?;
             rustc::run(real_command(&compiler)?, arguments.collect())
         }
+        _ if name.contains("clang-scan-deps") => scan_deps::run(arguments.collect()),
         _ => clang::run(name.contains("++"), arguments.collect()),
     }
 }

@@ -1,5 +1,6 @@
 //! Takes pathqual's own flags out of a command line.
 
+use super::arguments::{Argument, UNKNOWN};
 use crate::installation::{self, PLUGIN};
 use anyhow::{Context, Result, bail};
 use pathqual_core::options::{ENVIRONMENT_VARIABLE, Options};
@@ -44,18 +45,24 @@ pub struct Request {
 
 impl Request {
     /// Adds what `arguments` ask for, and returns those that are left for clang.
-    pub fn extract(&mut self, arguments: Vec<OsString>) -> Result<Vec<OsString>> {
+    pub fn extract(&mut self, arguments: Vec<Argument>) -> Result<Vec<Argument>> {
         let mut rest = Vec::new();
-        let mut remaining = arguments.as_slice();
-        while !remaining.is_empty() {
-            let mut length = self.take(remaining)?;
-            if length == 0 {
-                length = super::job::length_of_first(remaining);
-                rest.extend_from_slice(&remaining[..length]);
+        let mut arguments = arguments.into_iter().peekable();
+        while let Some(argument) = arguments.next() {
+            let for_front_end =
+                |next: &Argument| argument.name == "-Xclang" && next.name == "-Xclang";
+            let is_pair =
+                arguments.next_if(|next| for_front_end(next) && self.take_pair(&argument, next));
+            if is_pair.is_none() && !self.take(&argument)? {
+                rest.push(argument);
             }
-            remaining = &remaining[length..];
         }
         Ok(rest)
+    }
+
+    /// Whether any of `arguments` is ours, well formed or not.
+    pub fn is_in(arguments: &[Argument]) -> bool {
+        !Self::default().extract(arguments.to_vec()).is_ok_and(|rest| rest.len() == arguments.len())
     }
 
     /// Whether this command line or the environment has work for the plugin.
@@ -71,7 +78,7 @@ impl Request {
     /// unknown, whereas this error lists the valid ones.
     pub fn checked_options(&self) -> Result<Options> {
         let mut options = Options::default();
-        options.parse(&ambient_options(), None).context(ENVIRONMENT_VARIABLE)?;
+        options.parse(ambient_options(), None).context(ENVIRONMENT_VARIABLE)?;
         for (name, value) in &self.options {
             options.set(name, value, None).context(format!("-pp-{name}"))?;
         }
@@ -88,19 +95,25 @@ impl Request {
         Ok(paths)
     }
 
-    /// Records the flag that `arguments` start with, if it is ours, and says how many it spans.
-    fn take(&mut self, arguments: &[OsString]) -> Result<usize> {
-        let words: Vec<&[u8]> = arguments.iter().take(4).map(|word| word.as_bytes()).collect();
-        let (name, value) = split_value(words[0]);
-        let (taken, length) = match (words.as_slice(), name.as_str(), value) {
-            ([b"-Xclang", b"-mllvm", b"-Xclang", flag], ..) => (self.take_option(flag), 4),
-            ([b"-Xclang", b"-load", b"-Xclang", path], ..) => (self.take_plugin(path), 4),
-            ([b"-mllvm", flag, ..], ..) => (self.take_option(flag), 2),
-            (_, "-mllvm", Some(flag)) => (self.take_option(flag), 1),
-            (_, "-fpass-plugin" | "-fplugin", Some(path)) => (self.take_plugin(path), 1),
-            _ => (self.take_flag(&name, value)?, 1),
-        };
-        Ok(if taken { length } else { 0 })
+    /// Records `argument` if it is ours, and says whether it was.
+    fn take(&mut self, argument: &Argument) -> Result<bool> {
+        let value = argument.value().as_bytes();
+        Ok(match (argument.name, split_value(value)) {
+            ("-mllvm", _) => self.take_option(value),
+            ("-fpass-plugin=" | "-fplugin=", _) => self.take_plugin(value),
+            ("-Xclang", (name, Some(path))) if name == "-fpass-plugin" => self.take_plugin(path),
+            (UNKNOWN, (name, value)) => self.take_flag(&name, value)?,
+            _ => false,
+        })
+    }
+
+    /// The same for a flag and its value that each follow `-Xclang`.
+    fn take_pair(&mut self, flag: &Argument, value: &Argument) -> bool {
+        match flag.value().as_bytes() {
+            b"-mllvm" => self.take_option(value.value().as_bytes()),
+            b"-load" => self.take_plugin(value.value().as_bytes()),
+            _ => false,
+        }
     }
 
     fn take_option(&mut self, flag: &[u8]) -> bool {
@@ -147,8 +160,8 @@ impl Request {
     }
 }
 
-pub fn ambient_options() -> String {
-    std::env::var_os(ENVIRONMENT_VARIABLE).unwrap_or_default().to_string_lossy().into_owned()
+pub fn ambient_options() -> OsString {
+    std::env::var_os(ENVIRONMENT_VARIABLE).unwrap_or_default()
 }
 
 /// Splits `name=value`.
@@ -160,11 +173,13 @@ fn split_value(word: &[u8]) -> (String, Option<&[u8]>) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::wrapper::arguments;
 
     /// The options, and what is left for clang.
     fn extract(line: &str) -> Result<(String, String)> {
         let mut request = Request::default();
-        let rest = request.extract(line.split(' ').map(OsString::from).collect())?;
+        let rest = request.extract(arguments::parse_line(line))?;
+        let rest: Vec<_> = arguments::words(rest).collect();
         let options = request.options.iter().map(|(name, v)| format!("{name}={};", v.display()));
         Ok((options.collect(), rest.join(" ".as_ref()).display().to_string()))
     }
@@ -186,7 +201,7 @@ mod tests {
 
     #[test]
     fn the_value_of_another_flag_is_not_a_flag() {
-        let line = "-o -fsplit-paths -Xlinker -fsplit-paths -mllvm";
+        let line = "-o -fsplit-paths -Xlinker -fsplit-paths -Xclang -fsplit-paths -segaddr a -fsplit-paths -Xlinker -mllvm -Xlinker -pp-atomic -mllvm";
         assert_eq!(extract(line).unwrap(), (String::new(), line.to_owned()));
     }
 

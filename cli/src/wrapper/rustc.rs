@@ -1,12 +1,17 @@
 //! The wrapper as rustc. It gives the clang flags in `PATHQUAL_FLAGS` their meaning for Rust.
 
+use super::arguments::Argument;
+use super::caches::{self, Cache};
+use super::command_line::ambient_arguments;
+use super::config_files::Configuration;
 use super::request::{self, Request};
 use super::{joined, replace_process, wait_for};
 use crate::{environment, installation, journal, toolchain};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use pathqual_core::options::ENVIRONMENT_VARIABLE;
 use std::ffi::OsString;
 use std::io::Write;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
@@ -14,20 +19,22 @@ pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
     let job = Job(arguments.iter().map(|word| word.to_string_lossy().into_owned()).collect());
     rustc.args(arguments);
     if !job.makes_code() {
-        return replace_process(&mut rustc);
+        return match job.depfile_alone().filter(|_| Cache::in_front().is_some()) {
+            Some(depfile) => list_for_cache(rustc, depfile.as_ref()),
+            None => replace_process(&mut rustc),
+        };
     }
-    let mut request = Request::default();
-    let clang_flags = request.extract(environment::ambient_flags()?)?;
+    let (request, clang_flags) = ambient_request()?;
     // Cargo leaves build scripts, macros and what they use unoptimized, and they are no part of
     // the program.
     let optimized = job.optimizes();
     if optimized {
-        add_clang_pgo(&mut rustc, &clang_flags);
+        add_clang_pgo(&mut rustc, &clang_flags)?;
         add_plugin(&mut rustc, &request)?;
     }
-    rustc.arg(joined("-Clink-arg=", installation::runtime()?));
+    rustc.arg(joined("-Clink-arg=", unicode_name(installation::runtime()?)?));
     let units = usize::from(optimized || !job.is_for_the_build());
-    journal::Entry { units, optimized, outputs: job.programs() }.record()?;
+    journal::Entry::new(units, optimized, &job.programs()).record()?;
 
     let status = wait_for(&mut rustc)?;
     if let Some(path) = job.output("", ".d").filter(|path| path.exists()) {
@@ -36,11 +43,54 @@ pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
     Ok(status)
 }
 
-fn add_clang_pgo(rustc: &mut Command, clang_flags: &[OsString]) {
-    let names = clang_flags.iter().filter_map(|flag| flag.to_str()?.strip_prefix("-f"));
-    let is_pgo =
-        |name: &&str| name.starts_with("profile-generate") || name.starts_with("profile-use=");
-    rustc.args(names.filter(is_pgo).map(|name| format!("-C{name}")));
+/// What `PATHQUAL_FLAGS` asks of pathqual, and its other flags.
+fn ambient_request() -> Result<(Request, Vec<Argument>)> {
+    let flags = ambient_arguments()?;
+    // Rust alone needs no clang.
+    let clang = toolchain::clang().unwrap_or_default();
+    let configured = Configuration::read(&flags, &clang, false).head;
+    let mut request = Request::default();
+    let rest = request.extract([configured, flags].concat())?;
+    Ok((request, rest))
+}
+
+/// sccache has rustc list a crate's inputs, and hashes the variables in that list.
+fn list_for_cache(mut rustc: Command, depfile: &Path) -> Result<ExitCode> {
+    let (request, flags) = ambient_request()?;
+    let digest = caches::digest(&request, &flags, rustc.get_program().as_ref())?;
+    let status = wait_for(&mut rustc)?;
+    if status == ExitCode::SUCCESS {
+        let mut file = std::fs::File::options().append(true).open(depfile)?;
+        writeln!(file, "# env-dep:PATHQUAL_DIGEST={digest:032x}")?;
+    }
+    Ok(status)
+}
+
+/// rustc and Cargo take only Unicode names.
+fn unicode_name(path: PathBuf) -> Result<PathBuf> {
+    match path.to_str().is_some_and(|name| !name.contains(['\n', '\\'])) {
+        true => Ok(path),
+        false => installation::plain_name(&path),
+    }
+}
+
+fn add_clang_pgo(rustc: &mut Command, clang_flags: &[Argument]) -> Result<()> {
+    for flag in clang_flags {
+        let path = PathBuf::from(flag.value());
+        match flag.name {
+            "-fprofile-generate" => rustc.arg("-Cprofile-generate"),
+            "-fprofile-generate=" => {
+                // A run cannot make the folder through a link.
+                if path.to_str().is_none() {
+                    std::fs::create_dir_all(&path)?;
+                }
+                rustc.arg(joined("-Cprofile-generate=", unicode_name(path)?))
+            }
+            "-fprofile-use=" => rustc.arg(joined("-Cprofile-use=", unicode_name(path)?)),
+            _ => continue,
+        };
+    }
+    Ok(())
 }
 
 fn add_plugin(rustc: &mut Command, request: &Request) -> Result<()> {
@@ -49,18 +99,18 @@ fn add_plugin(rustc: &mut Command, request: &Request) -> Result<()> {
     }
     toolchain::check_rustc(rustc.get_program().as_ref())?;
     // rustc parses LLVM's flags before it loads plugins.
-    let mut options = request::ambient_options();
+    let mut options = request::ambient_options().into_vec();
     for (name, value) in &request.options {
-        let value = value.to_string_lossy();
-        ensure!(!value.contains(';'), "rustc cannot be given {name}={value}: it holds a ';'");
-        options += &format!(";{name}={value}");
+        // The space keeps a backslash at the end of the last value from escaping the semicolon.
+        options.extend(format!(" ;{name}=").bytes());
+        for &byte in value.as_bytes() {
+            options.extend((byte == b';').then_some(b'\\').into_iter().chain([byte]));
+        }
     }
-    let plugin = request.plugin()?;
-    ensure!(
-        !plugin.to_string_lossy().contains(char::is_whitespace),
-        "rustc cannot load {}: it splits the path at spaces",
-        plugin.display()
-    );
+    let options = OsString::from_vec(options);
+    // rustc splits this path at spaces.
+    let plugin = installation::plain_name(&request.plugin()?)?;
+    rustc.envs(caches::OFF);
     // Plugins are an unstable feature, which RUSTC_BOOTSTRAP opens on a stable compiler.
     rustc.env(ENVIRONMENT_VARIABLE, options).env("RUSTC_BOOTSTRAP", "1");
     rustc.arg(joined("-Zllvm-plugins=", plugin));
@@ -72,8 +122,8 @@ fn add_plugin(rustc: &mut Command, request: &Request) -> Result<()> {
 fn add_dependencies(depfile: &Path, request: &Request) -> Result<()> {
     let mut profiles = String::new();
     for path in request.profile_dependencies()? {
-        profiles +=
-            &format!(" {}", std::path::absolute(path)?.to_string_lossy().replace(' ', "\\ "));
+        let path = unicode_name(std::path::absolute(path)?)?;
+        profiles += &format!(" {}", path.to_string_lossy().replace(' ', "\\ "));
     }
     // Cargo reads the first rule alone.
     let old = std::fs::read_to_string(depfile)?;
@@ -81,8 +131,9 @@ fn add_dependencies(depfile: &Path, request: &Request) -> Result<()> {
     let mut file = std::fs::File::create(depfile)?;
     writeln!(file, "{first_rule}{profiles}\n{rest}")?;
     for name in [environment::FLAGS_VARIABLE, ENVIRONMENT_VARIABLE, journal::VARIABLE] {
+        let (name, value) = environment::for_cargo(name);
         let escaped = |value: String| value.replace('\\', "\\\\").replace('\n', "\\n");
-        let value = std::env::var(name).map(|value| format!("={}", escaped(value)));
+        let value = value.map(|value| format!("={}", escaped(value)));
         writeln!(file, "# env-dep:{name}{}", value.unwrap_or_default())?;
     }
     Ok(())
@@ -113,6 +164,11 @@ impl Job {
         emits_code
             && self.0.iter().any(|word| word.ends_with(".rs"))
             && self.values("--print").next().is_none()
+    }
+
+    /// The output, if it is nothing but the list of the crate's inputs.
+    fn depfile_alone(&self) -> Option<&str> {
+        self.values("-o").next().filter(|_| self.values("--emit").eq(["dep-info"]))
     }
 
     fn optimizes(&self) -> bool {

@@ -7,6 +7,7 @@ use super::builder::Build;
 use super::products::Snapshot;
 use super::steps::Steps;
 use anyhow::{Context, Result, ensure};
+use std::ffi::OsStr;
 use std::ops::RangeInclusive;
 
 /// Fewer than six pairs cannot give a 95% interval, and beyond 1000 the binomial underflows.
@@ -20,7 +21,7 @@ pub struct Timing(Vec<[f64; 2]>);
 
 pub fn compare(
     steps: &mut Steps,
-    command: &str,
+    command: &OsStr,
     runs: u16,
     baseline: &Snapshot,
     result: &Build,

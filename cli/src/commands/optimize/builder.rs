@@ -6,8 +6,9 @@ use super::steps::{Steps, counted};
 use anyhow::{Context, Result, ensure};
 use pathqual_driver::environment::BuildEnvironment;
 use pathqual_driver::journal::{self, Entry};
+use pathqual_driver::shell;
 use std::collections::BTreeSet;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
@@ -25,7 +26,7 @@ const UNOPTIMIZED: &str = "without optimization, and will gain nothing. Build wi
     -DCMAKE_BUILD_TYPE=Release or --release.";
 
 pub struct Builder<'a> {
-    command: &'a str,
+    command: &'a OsStr,
     folder: &'a Folder,
     /// The latest build's journal, to which its training adds whatever it compiles.
     journal: Option<NamedTempFile>,
@@ -41,9 +42,9 @@ pub struct Build {
 impl Build {
     /// A command in the build's own environment, so that `make check` or `cargo run` finds the
     /// build up to date, and compiles anything more in the same way.
-    pub fn shell(&self, script: &str) -> Command {
+    pub fn shell(&self, script: &OsStr) -> Command {
         let mut command = Command::new("sh");
-        command.args(["-c", script]).envs(self.environment.iter().cloned());
+        command.arg("-c").arg(script).envs(self.environment.iter().cloned());
         for name in crate::commands::PROFILE_FILE_VARIABLES {
             command.env_remove(name);
         }
@@ -52,11 +53,11 @@ impl Build {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(command: &'a str, folder: &'a Folder) -> Self {
+    pub fn new(command: &'a OsStr, folder: &'a Folder) -> Self {
         Self { command, folder, journal: None }
     }
 
-    pub fn build(&mut self, steps: &mut Steps, title: &str, flags: &[String]) -> Result<Build> {
+    pub fn build(&mut self, steps: &mut Steps, title: &str, flags: &[OsString]) -> Result<Build> {
         let step = steps.begin(title)?;
         let journal = NamedTempFile::new().context("cannot make a temporary file")?;
         let path = journal.path().to_owned();
@@ -65,7 +66,7 @@ impl<'a> Builder<'a> {
             products::remove(&outputs(&journal::read(earlier.path())))?;
         }
         let mut environment =
-            BuildEnvironment::with_flags(&shell_words::join(flags))?.into_variables()?;
+            BuildEnvironment::with_flags(&shell::join(flags))?.into_variables()?;
         environment.push((journal::VARIABLE, path.clone().into()));
         let mut build = Build { environment, programs: BTreeSet::new() };
 
@@ -100,7 +101,7 @@ fn units<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> usize {
 
 /// The real paths of those outputs that are still there, and hold code.
 fn outputs(entries: &[Entry]) -> BTreeSet<PathBuf> {
-    let named = entries.iter().flat_map(|entry| &entry.outputs);
+    let named = entries.iter().flat_map(|entry| &entry.outputs).map(PathBuf::from);
     // A link may have been put in an output's place, and what it leads to is not ours.
     let files = named.filter(|path| fs::symlink_metadata(path).is_ok_and(|found| found.is_file()));
     files

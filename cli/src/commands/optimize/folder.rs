@@ -1,6 +1,7 @@
 //! The folder in which `pathqual optimize` keeps what it learns.
 
 use anyhow::{Context, Result, ensure};
+use pathqual_driver::installation;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -15,9 +16,6 @@ impl Folder {
         let cannot = || format!("cannot use {} as the output folder", path.display());
         fs::create_dir_all(path).with_context(cannot)?;
         let folder = Self(path.canonicalize().with_context(cannot)?);
-        // Clang's profile runtime and ours both expand `%`.
-        let is_plain = folder.0.to_str().is_some_and(|text| !text.contains('%'));
-        ensure!(is_plain, "{}: its path must be Unicode without a '%'; use --output", cannot());
         ensure!(
             folder.is_intact() || fs::read_dir(path).with_context(cannot)?.next().is_none(),
             "{}: it holds files that pathqual did not make; give --output a new or empty one",
@@ -40,9 +38,11 @@ impl Folder {
         self.0.join("logs")
     }
 
-    /// Where training runs leave their counts, until they are merged.
-    pub fn raw_profiles(&self) -> PathBuf {
-        self.0.join("raw")
+    /// Where training runs leave their counts, until they are merged. Clang's runtime and ours
+    /// both expand `%`, and clang's has no escape for it.
+    pub fn raw_profiles(&self) -> Result<PathBuf> {
+        let is_pattern = self.0.as_os_str().as_encoded_bytes().contains(&b'%');
+        Ok(if is_pattern { installation::plain_name(&self.0)? } else { self.0.clone() }.join("raw"))
     }
 
     pub fn edge_profile(&self) -> PathBuf {

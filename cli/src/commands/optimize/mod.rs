@@ -10,8 +10,9 @@ mod summary;
 use anyhow::{Context, Result, ensure};
 use builder::{Build, Builder};
 use folder::Folder;
-use pathqual_core::options::Options;
+use pathqual_core::options::{self, Options};
 use pathqual_driver::{installation, toolchain};
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use steps::Steps;
@@ -32,13 +33,13 @@ const TOLERATE_MISMATCHES: &str = "-Wno-error=backend-plugin";
 pub struct Optimize {
     /// The shell command that builds the project with optimization; it need not clean
     #[arg(long, value_name = "COMMAND")]
-    build: String,
+    build: OsString,
     /// A shell command that runs the program on typical input; may be repeated
     #[arg(long, value_name = "COMMAND", required = true)]
-    train: Vec<String>,
+    train: Vec<OsString>,
     /// A shell command to time, against a build without path profiles
     #[arg(long, value_name = "COMMAND")]
-    bench: Option<String>,
+    bench: Option<OsString>,
     /// How often --bench runs with each build
     #[arg(long, value_name = "N", default_value_t = 11, requires = "bench")]
     #[arg(value_parser = clap::value_parser!(u16).range(benchmark::RUNS))]
@@ -48,7 +49,7 @@ pub struct Optimize {
     one_round: bool,
     /// Options for the passes, such as 'atomic;growth=50'
     #[arg(long, value_name = "LIST", default_value = "", hide_default_value = true)]
-    options: String,
+    options: OsString,
     /// Where the profiles, decisions and logs are kept
     #[arg(short, long, value_name = "FOLDER", default_value = "pathqual-out")]
     output: PathBuf,
@@ -79,7 +80,7 @@ impl Optimize {
             benchmark::compare(&mut rounds.steps, command, self.runs, &baseline, &result)
         });
         summary::print_changes(&folder)?;
-        summary::print_repetition(&flags, &self.build);
+        summary::print_repetition(&flags, &self.build)?;
         if let Some(timing) = timing.transpose()? {
             println!("\n{}", timing.describe(base_name));
         }
@@ -88,52 +89,54 @@ impl Optimize {
 }
 
 /// Spells `name=value;...` as flags.
-fn option_flags(list: &str) -> Result<Vec<String>> {
+fn option_flags(list: &OsStr) -> Result<Vec<OsString>> {
     Options::default().parse(list, None)?;
-    let items = list.split(';').filter(|item| !item.trim().is_empty());
-    let tidy = |item: &str| item.splitn(2, '=').map(str::trim).collect::<Vec<_>>().join("=");
-    Ok(items.map(|item| format!("-mllvm=-pp-{}", tidy(item))).collect())
+    let spell = |(name, value): (String, OsString)| match format!("-mllvm=-pp-{name}") {
+        name if value.is_empty() => name.into(),
+        name => flag(&name, value),
+    };
+    Ok(options::items(list).into_iter().map(spell).collect())
 }
 
-fn flag(name: &str, path: &Path) -> String {
-    format!("{name}={}", path.display())
+fn flag(name: &str, value: impl AsRef<OsStr>) -> OsString {
+    [name.as_ref(), value.as_ref()].join(OsStr::new("="))
 }
 
 struct Rounds<'a> {
     steps: Steps,
     builder: Builder<'a>,
     folder: &'a Folder,
-    training: &'a [String],
+    training: &'a [OsString],
 }
 
 impl Rounds<'_> {
     /// Clang's own PGO. Returns the flags that use its profile.
-    fn profile_edges(&mut self, profdata: &Path) -> Result<Vec<String>> {
-        let (raw, profile) = (self.folder.raw_profiles(), self.folder.edge_profile());
+    fn profile_edges(&mut self, profdata: &Path) -> Result<Vec<OsString>> {
+        let (raw, profile) = (self.folder.raw_profiles()?, self.folder.edge_profile());
         let flags = [flag("-fprofile-generate", &raw)];
         let build = self.builder.build(&mut self.steps, "Building with edge counters", &flags)?;
         self.train("Training for clang's PGO", &build, Command::new(profdata), &profile)?;
-        Ok(vec![flag("-fprofile-use", &profile), TOLERATE_MISMATCHES.to_owned()])
+        Ok(vec![flag("-fprofile-use", &profile), TOLERATE_MISMATCHES.into()])
     }
 
-    fn baseline(&mut self, flags: &[String]) -> Result<products::Snapshot> {
+    fn baseline(&mut self, flags: &[OsString]) -> Result<products::Snapshot> {
         let build = self.builder.build(&mut self.steps, "Building the baseline", flags)?;
         products::Snapshot::take(&build.programs)
     }
 
     /// Returns `flags`, and those that use the path profile.
-    fn profile_paths(&mut self, mut flags: Vec<String>) -> Result<Vec<String>> {
-        let (raw, profile) = (self.folder.raw_profiles(), self.folder.path_profile());
+    fn profile_paths(&mut self, mut flags: Vec<OsString>) -> Result<Vec<OsString>> {
+        let (raw, profile) = (self.folder.raw_profiles()?, self.folder.path_profile());
         let counting = [&flags[..], &[flag("-fprofile-path-generate", &raw)]].concat();
         let build =
             self.builder.build(&mut self.steps, "Building with path counters", &counting)?;
         self.train("Training for paths", &build, Command::new(std::env::current_exe()?), &profile)?;
         flags.retain(|flag| flag != TOLERATE_MISMATCHES);
-        flags.extend([flag("-fprofile-path", &profile), TOLERATE_MISMATCHES.to_owned()]);
+        flags.extend([flag("-fprofile-path", &profile), TOLERATE_MISMATCHES.into()]);
         Ok(flags)
     }
 
-    fn final_build(&mut self, flags: &[String]) -> Result<Build> {
+    fn final_build(&mut self, flags: &[OsString]) -> Result<Build> {
         let decisions = self.folder.decisions();
         folder::empty(&decisions)?;
         let flags = [flags, &[flag("-mllvm=-pp-decisions", &decisions)]].concat();
@@ -148,7 +151,7 @@ impl Rounds<'_> {
         mut merger: Command,
         profile: &Path,
     ) -> Result<()> {
-        let raw = self.folder.raw_profiles();
+        let raw = self.folder.raw_profiles()?;
         // The build has run programs of its own, such as generators, and they are not training.
         folder::empty(&raw)?;
         let step = self.steps.begin(title)?;

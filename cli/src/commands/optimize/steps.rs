@@ -102,14 +102,11 @@ impl Step {
 }
 
 fn spell(command: &Command) -> String {
-    let mut words: Vec<_> = command.get_args().map(|word| word.to_string_lossy()).collect();
-    if let [flag, script] = &words[..]
-        && flag == "-c"
-    {
-        return script.to_string();
+    let words: Vec<_> = [command.get_program()].into_iter().chain(command.get_args()).collect();
+    match words[..] {
+        [_, flag, script] if flag == "-c" => script.display().to_string(),
+        _ => pathqual_driver::shell::join(words).display().to_string(),
     }
-    words.insert(0, command.get_program().to_string_lossy());
-    shell_words::join(words)
 }
 
 /// `1 file` or `2 files`.

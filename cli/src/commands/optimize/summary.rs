@@ -5,8 +5,10 @@ use super::steps::counted;
 use crate::profile_tools::names::demangle;
 use anyhow::{Context, Result};
 use pathqual_core::decisions::{Decision, FILE_SUFFIX};
+use pathqual_driver::shell;
 use std::cmp::Reverse;
-use std::fs;
+use std::ffi::{OsStr, OsString};
+use std::{fs, io};
 
 /// The functions listed; the report has them all.
 const LISTED: usize = 5;
@@ -45,24 +47,28 @@ pub fn print_changes(folder: &Folder) -> Result<()> {
     if decisions.len() > LISTED {
         println!("  and {} more", decisions.len() - LISTED);
     }
-    let [profile, decisions] = [folder.path_profile(), folder.decisions()]
-        .map(|path| quoted(&shortened(&path).to_string_lossy()));
-    println!("To see why:\n  pathqual report {profile} --decisions {decisions}");
+    let [profile, decisions] =
+        [folder.path_profile(), folder.decisions()].map(|path| shell::quote(shortened(&path)));
+    shell::print_line(&[
+        &"To see why:\n  pathqual report ",
+        &profile,
+        &" --decisions ",
+        &decisions,
+    ])?;
     Ok(())
 }
 
-pub fn print_repetition(flags: &[String], build: &str) {
-    let flags = flags.iter().map(|flag| quoted(flag)).collect::<Vec<_>>().join(" ");
-    println!(
-        "\nThe optimized build is in place. To repeat it from the saved profiles, give \
-         pathqual-clang these flags:\n  {flags}\nor, with no change to the build files, clean and \
-         then run:\n  (eval \"$(pathqual env --flags {})\" && {build})",
-        quoted(&flags)
-    );
-}
-
-/// `shell_words` would also quote every `=`, which only matters before a command's name.
-fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_=/.,+:@".contains(c);
-    if word.chars().all(is_plain) { word.to_owned() } else { shell_words::quote(word).into_owned() }
+pub fn print_repetition(flags: &[OsString], build: &OsStr) -> io::Result<()> {
+    let flags = shell::join(flags);
+    shell::print_line(&[
+        &"\nThe optimized build is in place. To repeat it from the saved profiles, give \
+          pathqual-clang these flags:\n  ",
+        &flags,
+        &"\nor, with no change to the build files, clean and then run:\n  ",
+        &"(eval \"$(pathqual env --flags ",
+        &shell::quote(&flags),
+        &")\" && ",
+        &build,
+        &")",
+    ])
 }

@@ -24,6 +24,10 @@ impl Advice {
         let entries = fs::read_dir(folder).and_then(|all| all.map(|e| Ok(e?.path())).collect());
         let mut files: Vec<PathBuf> =
             entries.with_context(|| format!("{}: cannot read it", folder.display()))?;
+        // macOS leaves `._NAME` beside each file that it copies.
+        files.retain(|file| {
+            !file.file_name().is_some_and(|n| n.as_encoded_bytes().starts_with(b"._"))
+        });
         files.sort();
         let mut advice = Self::default();
         for file in files {

@@ -14,6 +14,7 @@ use super::names;
 use super::ranking::{self, Selection};
 use advice::Advice;
 use anyhow::Result;
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use details::Details;
 use pathqual_core::bounds::Estimator;
 use pathqual_core::profile::Degree;
@@ -54,8 +55,8 @@ pub struct Report {
     /// At most N paths of each function
     #[arg(long, value_name = "N", default_value = "50", value_parser = clap::value_parser!(u32).range(1..))]
     paths: u32,
-    /// Look for the sources that were built in OLD under NEW; may be repeated
-    #[arg(long, value_name = "OLD=NEW", value_parser = sources::mapping)]
+    /// Look for the sources that were built in OLD under NEW; may be repeated. `\=` is a = in OLD
+    #[arg(long, value_name = "OLD=NEW", value_parser = OsStringValueParser::new().try_map(sources::mapping))]
     source_map: Vec<(PathBuf, PathBuf)>,
     /// Leave the source text out
     #[arg(long, conflicts_with = "source_map")]

@@ -1,7 +1,9 @@
 //! The source lines that a report shows.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
 use std::io;
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 /// Lines shown before and after each line with code.
@@ -13,8 +15,20 @@ const MAX_LINE: usize = 300;
 /// Several times SQLite's amalgamation. A profile may name any file at all.
 const MAX_FILE_BYTES: u64 = 1 << 27;
 
-pub fn mapping(text: &str) -> Result<(PathBuf, PathBuf), &'static str> {
-    text.split_once('=').map(|(old, new)| (old.into(), new.into())).ok_or("expected OLD=NEW")
+/// Reads `OLD=NEW`, where `\=` is a `=` within OLD.
+pub fn mapping(text: OsString) -> Result<(PathBuf, PathBuf), &'static str> {
+    let mut old = Vec::new();
+    let mut bytes = text.into_vec().into_iter();
+    while let Some(byte) = bytes.next() {
+        if byte == b'=' && old.pop_if(|last| *last == b'\\').is_none() {
+            return Ok((
+                OsString::from_vec(old).into(),
+                OsString::from_vec(bytes.collect()).into(),
+            ));
+        }
+        old.push(byte);
+    }
+    Err("expected OLD=NEW")
 }
 
 /// Each file's number, and its lines with code.
