@@ -45,9 +45,17 @@ impl Cache {
         std::iter::successors(Some(first), parent).take(ANCESTORS).find_map(|process| {
             let program = fs::read_link(process.join("exe")).ok()?;
             let name = program.file_name()?.as_bytes();
-            let is_ccache = name.starts_with(b"ccache");
-            (is_ccache || name.starts_with(b"sccache")).then_some(Self { process, is_ccache })
+            let cache = Self { is_ccache: name.starts_with(b"ccache"), process };
+            // sccache's client runs only what it does not cache, such as the user's own -E.
+            let is_server = || cache.arguments().iter().all(|word| word == b"--start-server");
+            (cache.is_ccache || name.starts_with(b"sccache") && is_server()).then_some(cache)
         })
+    }
+
+    fn arguments(&self) -> Vec<Vec<u8>> {
+        let line = fs::read(self.process.join("cmdline")).unwrap_or_default();
+        let words = line.split(|&byte| byte == 0).skip(1);
+        words.filter(|word| !word.is_empty()).map(<[u8]>::to_vec).collect()
     }
 
     /// In depend mode ccache never preprocesses, and goes by the depfile, in which this makes an
@@ -58,8 +66,7 @@ impl Cache {
             let answer = ccache.args(["--get-config", "depend_mode"]).output().ok()?;
             Some(answer.stdout.starts_with(b"true"))
         };
-        let line = fs::read(self.process.join("cmdline")).unwrap_or_default();
-        let is_given = line.split(|&byte| byte == 0).any(|word| word == b"depend_mode=true");
+        let is_given = self.arguments().iter().any(|word| word == b"depend_mode=true");
         (self.is_ccache && (is_given || is_configured().unwrap_or(true)))
             .then(|| "/dev/null".into())
     }

@@ -104,8 +104,8 @@ impl Job {
             | "-verify-pch"
             | "-rewrite-objc"
             | "-rewrite-legacy-objc"
-            | "--print-supported-cpus"
-            | "--print-enabled-extensions" => self.stop_at(Goal::NoCode),
+            | "-print-supported-cpus"
+            | "-print-enabled-extensions" => self.stop_at(Goal::NoCode),
             "--driver-mode=" if value == "cpp" => self.stop_at(Goal::NoCode),
             "-S" => self.stop_at(Goal::Assembly),
             "-c" => self.stop_at(Goal::Object),

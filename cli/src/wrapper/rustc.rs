@@ -17,6 +17,10 @@ use std::process::{Command, ExitCode};
 
 pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
     let job = Job(arguments.iter().map(|word| word.to_string_lossy().into_owned()).collect());
+    // If this trial succeeds, sccache takes the wrapper for rustup's and goes around it.
+    if job.0 == ["+stable"] && Cache::in_front().is_some() {
+        return Ok(ExitCode::FAILURE);
+    }
     rustc.args(arguments);
     if !job.makes_code() {
         return match job.depfile_alone().filter(|_| Cache::in_front().is_some()) {
