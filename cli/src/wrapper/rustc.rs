@@ -132,8 +132,17 @@ fn add_dependencies(depfile: &Path, request: &Request) -> Result<()> {
     // Cargo reads the first rule alone.
     let old = std::fs::read_to_string(depfile)?;
     let (first_rule, rest) = old.split_once('\n').unwrap_or((&old, ""));
+    let first_rule = format!("{first_rule}{profiles}");
+    // Cargo follows links, and fails on a real name that is not Unicode.
+    let (watched, unwatched): (Vec<_>, Vec<_>) = first_rule.split(' ').partition(|word| {
+        Path::new(word).canonicalize().ok().is_none_or(|real| real.to_str().is_some())
+    });
     let mut file = std::fs::File::create(depfile)?;
-    writeln!(file, "{first_rule}{profiles}\n{rest}")?;
+    writeln!(file, "{}\n{rest}", watched.join(" "))?;
+    // Nobody sets this, so Cargo always compiles again. A journal's name is new for each profile.
+    if !unwatched.is_empty() && std::env::var_os(journal::VARIABLE).is_none() {
+        writeln!(file, "# env-dep:PATHQUAL_UNWATCHED_PROFILE=1")?;
+    }
     for name in [environment::FLAGS_VARIABLE, ENVIRONMENT_VARIABLE, journal::VARIABLE] {
         let (name, value) = environment::for_cargo(name);
         let escaped = |value: String| value.replace('\\', "\\\\").replace('\n', "\\n");
