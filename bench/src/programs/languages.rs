@@ -82,7 +82,7 @@ pub const PROGRAMS: &[Program] = &[
         flags: &[EXACT_FLOATS, "-DWREN_OPT_META=0", "-DWREN_OPT_RANDOM=0"],
         witness: "wrenInterpret",
         training: Workload { arguments: "2", files: "accounts.wren" },
-        reference: Workload { arguments: "12", files: "puzzles.wren" },
+        reference: Workload { arguments: "10", files: "puzzles.wren" },
         ..DEFAULTS
     },
     Program {
@@ -100,7 +100,7 @@ pub const PROGRAMS: &[Program] = &[
         flags: &["-DONE_SOURCE=0", "-fno-strict-aliasing", "-w"],
         witness: "tccgen_compile",
         training: Workload { arguments: "3", files: "routines.c" },
-        reference: Workload { arguments: "17", files: "formulas.c" },
+        reference: Workload { arguments: "14", files: "formulas.c" },
         ..DEFAULTS
     },
 ];

@@ -18,8 +18,8 @@ pub const PROGRAMS: &[Program] = &[
         own_files: &["drivers/minisat.cpp"],
         flags: &[EXACT_FLOATS, "-DQUIET", "-w"],
         witness: "Solver9propagate",
-        training: Workload { arguments: "1 8 120 65", files: "" },
-        reference: Workload { arguments: "2 14 140 75", files: "" },
+        training: Workload { arguments: "1 16 120 65", files: "" },
+        reference: Workload { arguments: "2 28 140 75", files: "" },
         ..DEFAULTS
     },
     Program {
@@ -29,7 +29,7 @@ pub const PROGRAMS: &[Program] = &[
         own_files: &["drivers/chess.rs"],
         witness: "12chess_engine",
         training: Workload { arguments: "1 2 1 2", files: "" },
-        reference: Workload { arguments: "2 4 2 2", files: "" },
+        reference: Workload { arguments: "2 6 2 2", files: "" },
         ..DEFAULTS
     },
 ];
