@@ -36,7 +36,7 @@ fn clang_library(folder: &Path) -> io::Result<PathBuf> {
     found.map(|file| file.path()).ok_or_else(|| io::Error::other(advice))
 }
 
-/// Leaves `clang_options.rs` in `out`: an array of rows, in the order of their spellings.
+/// Leaves `clang_options.rs` in `out`: `TABLE`, in the order of the spellings, and its `TEXTS`.
 pub fn write(out: &Path) -> io::Result<()> {
     println!("cargo::rerun-if-changed=build/clang_options.cpp");
     let config = llvm_config()?;
@@ -58,16 +58,21 @@ pub fn write(out: &Path) -> io::Result<()> {
     let printed = output(&mut Command::new(printer))?;
     let mut rows: Vec<Vec<&str>> = printed.lines().map(|row| row.split('\t').collect()).collect();
     rows.sort_by_key(|row| row[0]);
-    let mut code = String::from("[\n");
+    let (mut code, mut texts) = (String::new(), String::new());
     for row in rows {
         let [spelling, shape, name, implied, is_linker_input] = row[..] else {
             return Err(io::Error::other(format!("cannot read clang's option {row:?}")));
         };
+        let [spelling, name, implied] = [spelling, name, implied].map(|text| {
+            texts += text;
+            format!("Text({}, {})", texts.len() - text.len(), texts.len())
+        });
         let _ = writeln!(
             code,
-            "Row {{ spelling: {spelling:?}, shape: Shape::{shape}, name: {name:?}, \
-             implied: {implied:?}, is_linker_input: {is_linker_input} }},"
+            "Row {{ spelling: {spelling}, shape: Shape::{shape}, name: {name}, \
+             implied: {implied}, is_linker_input: {is_linker_input} }},"
         );
     }
-    fs::write(out.join("clang_options.rs"), code + "]")
+    let code = format!("static TEXTS: &str = {texts:?};\nstatic TABLE: &[Row] = &[\n{code}];\n");
+    fs::write(out.join("clang_options.rs"), code)
 }

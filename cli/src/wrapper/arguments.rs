@@ -13,17 +13,26 @@ enum Shape {
     Remaining,
 }
 
+/// A part of `TEXTS`. Pointers would have to be relocated at every start of the wrapper.
+struct Text(u32, u32);
+
+impl Text {
+    fn get(&self) -> &'static str {
+        &TEXTS[self.0 as usize..self.1 as usize]
+    }
+}
+
 struct Row {
-    spelling: &'static str,
+    spelling: Text,
     shape: Shape,
     /// The option for which this spelling stands.
-    name: &'static str,
+    name: Text,
     /// The value that the spelling implies, as `-flto` does `full`.
-    implied: &'static str,
+    implied: Text,
     is_linker_input: bool,
 }
 
-static TABLE: &[Row] = &include!(concat!(env!("OUT_DIR"), "/clang_options.rs"));
+include!(concat!(env!("OUT_DIR"), "/clang_options.rs"));
 
 /// No spelling is longer, which bounds the search in a long word.
 const LONGEST_SPELLING: usize = 128;
@@ -62,8 +71,8 @@ impl Argument {
 fn row_of(word: &[u8]) -> Option<&'static Row> {
     (2..=word.len().min(LONGEST_SPELLING)).rev().find_map(|length| {
         let spelling = &word[..length];
-        let from = &TABLE[TABLE.partition_point(|row| row.spelling.as_bytes() < spelling)..];
-        from.iter().take_while(|row| row.spelling.as_bytes() == spelling).find(|row| {
+        let from = &TABLE[TABLE.partition_point(|row| row.spelling.get().as_bytes() < spelling)..];
+        from.iter().take_while(|row| row.spelling.get().as_bytes() == spelling).find(|row| {
             length == word.len() || !matches!(row.shape, Shape::Separate(_) | Shape::Remaining)
         })
     })
@@ -95,9 +104,11 @@ pub fn parse(words: impl IntoIterator<Item = OsString>) -> Vec<Argument> {
 }
 
 fn option(row: &Row, first: OsString, rest: impl Iterator<Item = OsString>) -> Argument {
-    let joined = &first.as_bytes()[row.spelling.len()..];
+    let joined = &first.as_bytes()[row.spelling.get().len()..];
     let (values, following): (Vec<&[u8]>, _) = match row.shape {
-        Shape::Separate(0) if !row.implied.is_empty() => (vec![row.implied.as_bytes()], 0),
+        Shape::Separate(0) if !row.implied.get().is_empty() => {
+            (vec![row.implied.get().as_bytes()], 0)
+        }
         Shape::Separate(count) => (Vec::new(), count),
         Shape::Joined(count) => (vec![joined], count),
         Shape::CommaJoined => (joined.split(|&byte| byte == b',').collect(), 0),
@@ -108,7 +119,7 @@ fn option(row: &Row, first: OsString, rest: impl Iterator<Item = OsString>) -> A
         values.into_iter().map(|value| OsStr::from_bytes(value).into()).collect();
     let words: Vec<_> = [first].into_iter().chain(rest.take(following)).collect();
     values.extend_from_slice(&words[1..]);
-    let name = if words.len() > following { row.name } else { INCOMPLETE };
+    let name = if words.len() > following { row.name.get() } else { INCOMPLETE };
     Argument { name, values, words, is_linker_input: row.is_linker_input }
 }
 
@@ -153,7 +164,7 @@ mod tests {
 
     #[test]
     fn the_table_is_as_this_file_assumes() {
-        assert!(TABLE.iter().all(|row| row.spelling.len() <= LONGEST_SPELLING));
+        assert!(TABLE.iter().all(|row| row.spelling.get().len() <= LONGEST_SPELLING));
         let inputs = parse_line("-lm -Wl,a -Xlinker a -La -c -static");
         let inputs: Vec<_> = inputs.iter().map(|argument| argument.is_linker_input).collect();
         assert_eq!(inputs, [true, true, true, false, false, false]);
