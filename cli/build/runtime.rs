@@ -18,7 +18,12 @@ pub fn build(out: &Path) {
     println!("cargo::rerun-if-changed=../src/profile/binary/layout");
     println!("cargo::rerun-if-changed=../runtime/src");
     let object = out.join("pathqual_rt.o");
+    let target = env::var("TARGET").expect("Cargo sets TARGET");
+    // Such atomics are calls of the compiler's library, which a program may be linked without.
+    let features = target.starts_with("aarch64").then_some("-Ctarget-feature=-outline-atomics");
     run(Command::new(env::var_os("RUSTC").expect("Cargo sets RUSTC"))
+        .args(["--target", &target])
+        .args(features)
         .args(["../runtime/src/lib.rs", "--crate-name=pathqual_rt", "--crate-type=staticlib"])
         .args(["--edition=2024", "--cfg=standalone", "--emit=obj,link", "-Copt-level=3", "-Clto"])
         .args(["-Cpanic=abort", "-Ccodegen-units=1", "-Crelocation-model=pic", "--out-dir"])

@@ -86,6 +86,8 @@ void pq_run_first_and_last(PqHost *Host, Function *First, Function *Last) {
   appendToGlobalDtors(Host->M, Last, 0);
 }
 
+void pq_hide_from_sanitizers(GlobalValue *Global) { Global->setNoSanitizeMetadata(); }
+
 void pq_retain(PqHost *Host, GlobalValue *Global) { appendToUsed(Host->M, Global); }
 
 Function *pq_create_function(PqHost *Host, FunctionType *Type, PqText Name) {

@@ -1,4 +1,4 @@
-//! The runtime that is linked into users' programs: `no_std` Rust over libc.
+//! The runtime that is linked into users' programs: `no_std` Rust that needs no C library.
 //!
 //! The workspace checks and tests it as an ordinary library. The archive that users link is
 //! compiled by `cli/build/runtime.rs`, with `--cfg standalone`.
@@ -6,16 +6,12 @@
 #![cfg_attr(not(test), no_std)]
 
 mod deferred;
-#[cfg(standalone)]
-mod start_files;
+mod linux;
 
 pub mod profile;
 
 #[cfg(standalone)]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    unsafe extern "C" {
-        safe fn abort() -> !;
-    }
-    abort()
+    linux::trap()
 }

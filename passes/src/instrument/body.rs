@@ -3,10 +3,10 @@
 use super::calls::Crossings;
 use super::counters::Counters;
 use super::function::Prepared;
-use super::module::ModuleData;
+use super::module::{Entry, ModuleData};
 use super::register::Register;
 use super::schedule::{self, LoopRole, RigidArrival, Step};
-use crate::llvm::{Access, Comparison, Emitter, Scalar, Value, Variable};
+use crate::llvm::{Access, Comparison, Emitter, Value, Variable};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use pathqual_core::graph::{Edge, FlowGraph, Vertex, set_of};
 use pathqual_core::profile::binary::layout::event;
@@ -88,9 +88,7 @@ impl<'a, 'module> Body<'a, 'module> {
         if !self.data.options.trace {
             return None;
         }
-        let parameters = [Scalar::Pointer, Scalar::Word, Scalar::Word];
-        let trace =
-            self.data.host.runtime_entry(c"__pathqual_trace_v1", &parameters, Some(Scalar::Word));
+        let trace = self.data.stub(Entry::Trace, false);
         let (code, table) = (&self.code, Counters::of(self.data, self.function.trace_header()));
         Some(code.call(trace, &[table.address(code), code.get(self.traced_call), event(code)]))
     }
@@ -128,7 +126,7 @@ impl<'a, 'module> Body<'a, 'module> {
         let zero = self.code.constant(0);
         self.begin(zero, FlowGraph::ENTRY);
         if let Some(crossings) = &self.crossings {
-            crossings.enter(&self.code, self.function.flow.function);
+            crossings.enter(&mut self.code, self.data, self.function.flow.function);
         }
         self.code.set(self.traced_call, zero);
         if let Some(call) = self.trace(|code| code.constant(event::BEGIN.into())) {

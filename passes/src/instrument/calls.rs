@@ -15,29 +15,15 @@
 
 use super::counters::Counters;
 use super::function::Prepared;
-use super::module::ModuleData;
+use super::mailbox::{Mail, Mailbox};
+use super::module::{Entry, ModuleData};
 use super::sites::sites;
-use crate::llvm::{Access, Comparison, Emitter, Function, Placement, Scalar, Value, Variable};
+use crate::llvm::{Access, Emitter, Function, Placement, Value, Variable};
 use cranelift_entity::SecondaryMap;
 use pathqual_core::graph::{DepthFirst, FlowGraph, Vertex};
 use pathqual_core::instrument::ForkTable;
 use pathqual_core::profile::binary::layout::interface::{Arrival, Landing};
 use pathqual_core::profile::{CallSite, Degree};
-
-/// The words of the mailbox.
-#[derive(Clone, Copy)]
-enum Mail {
-    Target,
-    Caller,
-    Site,
-    Before,
-    /// The sum of the caller and the site that a return is meant for.
-    Receipt,
-    Callee,
-    LastPath,
-}
-
-const MAILBOX_WORDS: usize = Mail::LastPath as usize + 1;
 
 /// The most arrivals that wait at one time: the entry's, and those of the calls on one path.
 fn most_arrivals(function: &Prepared) -> usize {
@@ -87,7 +73,7 @@ fn landings(
 
 pub struct Crossings {
     identifier: u64,
-    mailbox: Value,
+    mailbox: Mailbox,
     landings: Value,
     landing_of: SecondaryMap<Vertex, usize>,
     arrivals: Value,
@@ -105,32 +91,16 @@ impl Crossings {
         degree: Degree,
     ) -> Self {
         let (landings, landing_of) = landings(code, data, function, degree);
-        let parameters = [Scalar::Pointer, Scalar::Word, Scalar::Word];
         Self {
             identifier: function.record.identifier,
-            mailbox: data.mailbox(MAILBOX_WORDS),
+            mailbox: Mailbox::new(code, data),
             landings,
             landing_of,
             arrivals: code.stack_slot(most_arrivals(function) * size_of::<Arrival>() / 8),
             waiting: code.variable("arrivals"),
             receipt: code.variable("receipt"),
-            cross: data.host.runtime_entry(c"__pathqual_cross_v1", &parameters, None),
+            cross: data.stub(Entry::Cross, false),
         }
-    }
-
-    fn read(&self, code: &Emitter, word: Mail) -> Value {
-        code.load(code.field(self.mailbox, 8 * word as usize), Access::Volatile)
-    }
-
-    fn write(&self, code: &Emitter, word: Mail, value: Value) {
-        code.store(code.field(self.mailbox, 8 * word as usize), value, Access::Volatile);
-    }
-
-    /// Whether `word` is as `expected`. No one else will find it so.
-    fn claim(&self, code: &Emitter, word: Mail, expected: Value) -> Value {
-        let found = self.read(code, word);
-        self.write(code, word, code.constant(0));
-        code.compare(Comparison::EQ, found, expected)
     }
 
     /// Writes an `Arrival` after those that wait, and keeps it if it is `genuine`.
@@ -151,9 +121,11 @@ impl Crossings {
         code.set(self.waiting, code.add(waiting, code.to_word(genuine)));
     }
 
-    pub fn enter(&self, code: &Emitter, function: Function) {
-        let key = [Mail::Caller, Mail::Site, Mail::Before].map(|word| self.read(code, word));
-        let genuine = self.claim(code, Mail::Target, code.to_word(function.value()));
+    pub fn enter(&self, code: &mut Emitter, data: &mut ModuleData, function: Function) {
+        self.mailbox.find(code, data);
+        let key =
+            [Mail::Caller, Mail::Site, Mail::Before].map(|word| self.mailbox.read(code, word));
+        let genuine = self.mailbox.claim(code, Mail::Target, code.to_word(function.value()));
         self.forget_arrivals(code);
         self.arrive(code, genuine, 0, code.constant(0), key);
         code.set(self.receipt, code.select(genuine, code.add(key[0], key[1]), code.constant(0)));
@@ -161,24 +133,25 @@ impl Crossings {
 
     /// `reached` is the number of the first path that gets to the site as this one did.
     pub fn before_call(&self, code: &Emitter, site: CallSite, callee: Value, reached: Value) {
-        self.write(code, Mail::Target, code.to_word(callee));
-        self.write(code, Mail::Caller, code.constant(self.identifier));
-        self.write(code, Mail::Site, code.constant(site.encode()));
-        self.write(code, Mail::Before, reached);
+        self.mailbox.write(code, Mail::Target, code.to_word(callee));
+        self.mailbox.write(code, Mail::Caller, code.constant(self.identifier));
+        self.mailbox.write(code, Mail::Site, code.constant(site.encode()));
+        self.mailbox.write(code, Mail::Before, reached);
     }
 
     pub fn after_call(&self, code: &Emitter, site: CallSite, reached: Value) {
-        let [callee, last] = [Mail::Callee, Mail::LastPath].map(|word| self.read(code, word));
+        let [callee, last] =
+            [Mail::Callee, Mail::LastPath].map(|word| self.mailbox.read(code, word));
         let receipt = code.constant(self.identifier.wrapping_add(site.encode()));
-        let genuine = self.claim(code, Mail::Receipt, receipt);
+        let genuine = self.mailbox.claim(code, Mail::Receipt, receipt);
         let key = [callee, code.constant(site.encode()), last];
         self.arrive(code, genuine, self.landing_of[site.vertex], reached, key);
     }
 
     pub fn before_return(&self, code: &Emitter, path: Value) {
-        self.write(code, Mail::Receipt, code.get(self.receipt));
-        self.write(code, Mail::Callee, code.constant(self.identifier));
-        self.write(code, Mail::LastPath, path);
+        self.mailbox.write(code, Mail::Receipt, code.get(self.receipt));
+        self.mailbox.write(code, Mail::Callee, code.constant(self.identifier));
+        self.mailbox.write(code, Mail::LastPath, path);
     }
 
     pub fn forget_arrivals(&self, code: &Emitter) {

@@ -1,6 +1,6 @@
 //! The instructions that add to a counter.
 
-use super::module::{Miss, ModuleData};
+use super::module::{Entry, ModuleData};
 use crate::llvm::{Access, Comparison, Emitter, Value};
 use pathqual_core::profile::binary::layout::interface::{KEY_FOLD, Table};
 use pathqual_core::profile::binary::layout::{RecordHeader, Storage};
@@ -68,14 +68,14 @@ impl Counters {
         code: &mut Emitter,
         data: &mut ModuleData,
         found: Value,
-        (miss, key): (Miss, &[Value]),
+        (miss, key): (Entry, &[Value]),
         times: Value,
     ) {
         let (hit, missed) = code.expect(found);
         code.before(missed);
         let once = times.as_integer() == Some(1);
         let arguments = [&[self.address(code)], key, &[times][..usize::from(!once)]].concat();
-        code.call(data.miss(miss, once), &arguments);
+        code.call(data.stub(miss, once), &arguments);
         code.before(hit);
     }
 
@@ -90,14 +90,14 @@ impl Counters {
         let entry = code.element(code.load_pointer(directory, data.ordered), key[1], 8);
         let row = code.load_pointer(entry, data.dependent());
         let exists = code.compare(Comparison::SGT, code.to_word(row), code.constant(0));
-        self.unless_missed(code, data, exists, (Miss::Row, &key), times);
+        self.unless_missed(code, data, exists, (Entry::CountInRow, &key), times);
         increment(code, data, code.element(row, key[0], 8), times);
     }
 
     /// A word of the key is read only once those before it have matched: it is written earlier.
     fn count_in_slot(self, code: &mut Emitter, data: &mut ModuleData, key: &[Value], times: Value) {
         let slot = home(code, data, self.address(code), key);
-        let miss = if key.len() == 1 { Miss::OneWord } else { Miss::TwoWords };
+        let miss = if key.len() == 1 { Entry::CountOneWord } else { Entry::CountTwoWords };
         for (index, &word) in key.iter().enumerate() {
             let stored = code.load(code.field(slot, 8 * index), data.dependent());
             let matches = code.compare(Comparison::EQ, stored, word);

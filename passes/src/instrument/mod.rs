@@ -7,7 +7,7 @@
 //!   function                  one function's plan
 //!   module                    the data of all plans, and the runtime's entry points
 //!   counters                  the code of one count
-//!   register, calls           the code of a path, and of a crossing
+//!   register, mailbox, calls  the code of a path, and of a crossing
 //!   schedule, body            where each piece goes, and its emission
 //! ```
 
@@ -15,6 +15,7 @@ mod body;
 mod calls;
 mod counters;
 mod function;
+mod mailbox;
 mod module;
 mod places;
 mod refusal;
@@ -60,6 +61,8 @@ pub fn run(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     }
     ensure!(host.targets_64_bit_elf(), "path profiling needs a little-endian 64-bit ELF target");
     host.mark(MARK);
+    let atomic = options.atomic || module::is_sanitized(functions.iter().copied());
+    let options = &InstrumentOptions { atomic, ..options.clone() };
     let prepared = prepare(host, functions, options)?;
     if !prepared.is_empty() {
         let mut data = ModuleData::new(host, &prepared, options);

@@ -3,11 +3,14 @@
 use super::function::Prepared;
 use crate::llvm::{Access, Function, Host, Placement, Scalar, Value};
 use pathqual_core::options::InstrumentOptions;
-use pathqual_core::profile::binary::layout::interface::{Image, Module, Table};
+use pathqual_core::profile::binary::layout::interface::{
+    Image, Mailbox, Module, ROW_NUMBERS, Table, largest_page_bytes,
+};
 use pathqual_core::profile::binary::layout::{
     Kind, RECORD_HEADER_WORDS, RecordHeader, Series, Storage,
 };
 use rustc_hash::FxHashMap;
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::mem::offset_of;
 
@@ -18,12 +21,49 @@ const DROPPED: RecordHeader = RecordHeader {
     body_words: 2,
 };
 
-/// The runtime's ways to count what instrumented code could not.
+/// What instrumented code leaves to the runtime.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Miss {
-    OneWord,
-    TwoWords,
-    Row,
+pub enum Entry {
+    /// Each of these three takes the table, the key and how many times to count it.
+    CountOneWord,
+    CountTwoWords,
+    CountInRow,
+    Cross,
+    FindMailbox,
+    Trace,
+}
+
+impl Entry {
+    fn declare(self, host: &Host) -> Function {
+        use Scalar::{Pointer, Word};
+        let (name, parameters, result): (_, &[_], _) = match self {
+            Self::CountOneWord => (c"__pathqual_count_one_v1", &[Pointer, Word, Word], None),
+            Self::CountTwoWords => (c"__pathqual_count_two_v1", &[Pointer, Word, Word, Word], None),
+            Self::CountInRow => (c"__pathqual_count_in_row_v1", &[Pointer, Word, Word, Word], None),
+            Self::Cross => (c"__pathqual_cross_v1", &[Pointer, Word, Word], None),
+            Self::FindMailbox => {
+                (c"__pathqual_find_mailbox_v1", &[Pointer, Pointer], Some(Pointer))
+            }
+            Self::Trace => (c"__pathqual_trace_v1", &[Pointer, Word, Word], Some(Word)),
+        };
+        host.runtime_entry(name, parameters, result)
+    }
+}
+
+/// An image's way to the mailboxes.
+#[repr(C)]
+pub struct Post {
+    /// The first table of them, once the runtime has set it.
+    pub mailboxes: *const Mailbox,
+    /// Serves where the runtime has none to give.
+    pub spare: Mailbox,
+}
+
+/// Whether a sanitizer that tracks threads or initialization is still to come. Counters are marked
+/// for it to skip, but a pass that moves a plain access drops the mark. None moves an atomic one.
+pub fn is_sanitized(mut functions: impl Iterator<Item = Function>) -> bool {
+    functions
+        .any(|each| each.has_attribute("sanitize_thread") || each.has_attribute("sanitize_memory"))
 }
 
 pub struct ModuleData<'a> {
@@ -35,8 +75,9 @@ pub struct ModuleData<'a> {
     tables: Value,
     /// Where the counters of each series are in `arrays` or `tables`, in bytes.
     offsets: BTreeMap<Series, usize>,
-    misses: FxHashMap<(Miss, bool), Function>,
-    mailbox: Option<Value>,
+    pub image: Value,
+    stubs: FxHashMap<(Entry, bool), Function>,
+    post: Option<Value>,
 }
 
 /// The zeros that fill a `T` from the field at `offset` on.
@@ -56,13 +97,17 @@ fn image(host: &Host) -> Value {
     image
 }
 
-fn tables(host: &Host, functions: &[Prepared], headers: &[RecordHeader]) -> Value {
-    let (image, rest) = (image(host), rest_of::<Table>(host, offset_of!(Table, mask)));
-    let zeros = host.runtime_data(c"__pathqual_zeros_v1");
+fn tables(host: &Host, image: Value, functions: &[Prepared], headers: &[RecordHeader]) -> Value {
+    let rest = rest_of::<Table>(host, offset_of!(Table, mask));
+    // The image has its own, so that a table is valid before any symbol is bound.
+    let zeros = LazyCell::new(|| {
+        host.global(c"__pathqual_zeros_v1", host.zeros(ROW_NUMBERS), Placement::PerImage)
+    });
     let plans = functions.iter().map(|function| &function.plan);
     let row_starts: BTreeMap<Series, &Vec<u64>> =
         plans.filter_map(|plan| Some((plan.counters.series, plan.row_starts.as_ref()?))).collect();
     let table = |header: &RecordHeader| {
+        let zeros = *zeros;
         let (starts, count) = row_starts.get(&header.series).map_or((zeros, 0), |starts| {
             (host.global(c"pathqual.starts", host.words(starts), Placement::Constant), starts.len())
         });
@@ -88,15 +133,16 @@ impl<'a> ModuleData<'a> {
         offsets.extend(
             table_headers.iter().zip(0..).map(|(h, at)| (h.series, at * size_of::<Table>())),
         );
-        // x86-64 has one page size and keeps loads in order; others may have pages of 64 KiB.
-        let (page, ordered) = match host.targets_x86_64() {
-            true => (4 << 10, Access::Volatile),
-            false => (64 << 10, Access::Acquire),
-        };
+        let page = largest_page_bytes(host.targets_x86_64());
+        // x86-64 keeps loads in order.
+        let is_ordered =
+            host.targets_x86_64() && !is_sanitized(functions.iter().map(|f| f.flow.function));
+        let ordered = if is_ordered { Access::Volatile } else { Access::Acquire };
         let words = bytes.next_multiple_of(page) / 8;
         let arrays =
             host.global(c"pathqual.counters", host.zeros(words), Placement::Aligned(page as u32));
-        let tables = tables(host, functions, &table_headers);
+        let image = image(host);
+        let tables = tables(host, image, functions, &table_headers);
 
         let constant = |name, contents| host.global(name, contents, Placement::Constant);
         let count = |count: usize| host.word(count as u64);
@@ -125,8 +171,9 @@ impl<'a> ModuleData<'a> {
             arrays,
             tables,
             offsets,
-            misses: FxHashMap::default(),
-            mailbox: None,
+            image,
+            stubs: FxHashMap::default(),
+            post: None,
         }
     }
 
@@ -141,34 +188,25 @@ impl<'a> ModuleData<'a> {
         if self.ordered == Access::Acquire { Access::Acquire } else { Access::Plain }
     }
 
-    /// The function to call for a `miss`. It takes the table, the key and, unless it counts
-    /// `once`, how many times.
-    pub fn miss(&mut self, miss: Miss, once: bool) -> Function {
+    /// The function to call for an `entry`. With `once`, the last argument is 1 and is left out.
+    pub fn stub(&mut self, entry: Entry, once: bool) -> Function {
         let host = self.host;
-        *self.misses.entry((miss, once)).or_insert_with(|| {
-            let (name, key_words) = match miss {
-                Miss::OneWord => (c"__pathqual_count_one_v1", 1),
-                Miss::TwoWords => (c"__pathqual_count_two_v1", 2),
-                Miss::Row => (c"__pathqual_count_in_row_v1", 2),
-            };
-            let parameters =
-                &[Scalar::Pointer, Scalar::Word, Scalar::Word, Scalar::Word][..key_words + 2];
-            let (count, one) = (host.runtime_entry(name, parameters, None), [host.word(1)]);
-            let constants = &one[..usize::from(once)];
-            host.rare_call(
-                "pathqual.miss",
-                &parameters[..parameters.len() - constants.len()],
-                count,
-                constants,
-            )
+        *self.stubs.entry((entry, once)).or_insert_with(|| {
+            let (callee, constants) = (entry.declare(host), &[host.word(1)][..usize::from(once)]);
+            match entry {
+                Entry::Cross | Entry::Trace => {
+                    host.call_once_bound("pathqual.call", callee, constants)
+                }
+                _ => host.rare_call("pathqual.miss", callee, constants),
+            }
         })
     }
 
-    /// The thread's `words` in which callers and callees leave word for each other.
-    pub fn mailbox(&mut self, words: usize) -> Value {
+    /// The image's [`Post`].
+    pub fn post(&mut self) -> Value {
         let host = self.host;
         let define =
-            || host.global(c"__pathqual_mailbox_v1", host.zeros(words), Placement::PerThread);
-        *self.mailbox.get_or_insert_with(define)
+            || host.global(c"__pathqual_post_v1", rest_of::<Post>(host, 0), Placement::PerImage);
+        *self.post.get_or_insert_with(define)
     }
 }

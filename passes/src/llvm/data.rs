@@ -1,26 +1,20 @@
-//! Adds globals and small functions to a module. Their data is made of 64-bit words and pointers.
+//! Adds globals to a module. Their data is made of 64-bit words and pointers.
 
-use super::emitter::value;
 use super::host::RawHost;
-use super::typed::{built, handle};
-use super::{Function, Host, Text, Value};
-use inkwell::attributes::{Attribute, AttributeLoc};
-use inkwell::intrinsics::Intrinsic;
+use super::typed::handle;
+use super::{Function, Host, Value};
+use inkwell::GlobalVisibility;
 use inkwell::module::Linkage;
-use inkwell::types::{AsTypeRef, BasicType, BasicTypeEnum, FunctionType};
-use inkwell::values::{FunctionValue, GlobalValue};
-use inkwell::{AddressSpace, GlobalVisibility, ThreadLocalMode};
-use llvm_sys::LLVMCallConv;
+use inkwell::types::BasicTypeEnum;
+use inkwell::values::GlobalValue;
 use llvm_sys::core::{LLVMGetFirstGlobalIFunc, LLVMGetNextGlobalIFunc};
-use llvm_sys::prelude::{LLVMContextRef, LLVMTypeRef, LLVMValueRef};
+use llvm_sys::prelude::{LLVMContextRef, LLVMValueRef};
 use std::ffi::CStr;
 use std::iter::successors;
 
 unsafe extern "C" {
-    fn pq_run_first_and_last(host: *mut RawHost, first: LLVMValueRef, last: LLVMValueRef);
+    fn pq_hide_from_sanitizers(global: LLVMValueRef);
     fn pq_retain(host: *mut RawHost, global: LLVMValueRef);
-    fn pq_create_function(host: *mut RawHost, ty: LLVMTypeRef, name: Text) -> LLVMValueRef;
-    fn pq_set_only_inaccessible_memory(function: LLVMValueRef);
     fn pq_targets_64_bit_elf(host: *mut RawHost) -> bool;
 }
 
@@ -34,34 +28,15 @@ pub enum Placement<'a> {
     Section(&'a CStr),
     /// Writable; one for each executable or shared library.
     PerImage,
-    /// Writable; one for each thread, shared by all the images that can see each other.
-    PerThread,
 }
 
-#[derive(Clone, Copy)]
-pub enum Scalar {
-    Word,
-    Pointer,
-}
-
-fn text(name: &CStr) -> &str {
+pub(super) fn text(name: &CStr) -> &str {
     name.to_str().expect("our names are ASCII")
-}
-
-fn function(typed: FunctionValue) -> Function {
-    handle(typed).as_function().expect("it is a function")
 }
 
 impl Host {
     pub(super) fn raw_context(&self) -> LLVMContextRef {
         self.context().raw()
-    }
-
-    fn scalar(&self, scalar: Scalar) -> BasicTypeEnum<'static> {
-        match scalar {
-            Scalar::Word => self.context().i64_type().into(),
-            Scalar::Pointer => self.context().ptr_type(AddressSpace::default()).into(),
-        }
     }
 
     /// Whether the target is a little-endian 64-bit ELF system, or is left open.
@@ -125,14 +100,9 @@ impl Host {
         self.module().add_global(ty, None, text(name))
     }
 
-    /// A variable that the runtime defines.
-    pub fn runtime_data(&self, name: &CStr) -> Value {
-        handle(self.declare(name, self.scalar(Scalar::Word)))
-    }
-
     /// A symbol that the linker defines for each image.
     pub fn linker_symbol(&self, name: &CStr) -> Value {
-        let symbol = self.declare(name, self.scalar(Scalar::Word));
+        let symbol = self.declare(name, self.context().i64_type().into());
         symbol.set_visibility(GlobalVisibility::Hidden);
         handle(symbol)
     }
@@ -142,7 +112,9 @@ impl Host {
         let global = self.declare(name, contents.typed().get_type());
         global.set_initializer(&contents.typed());
         global.set_alignment(8);
-        if matches!(placement, Placement::PerImage | Placement::PerThread) {
+        // SAFETY: the handle rule; it is a global.
+        unsafe { pq_hide_from_sanitizers(handle(global).raw()) };
+        if matches!(placement, Placement::PerImage) {
             global.set_linkage(Linkage::WeakAny);
             global.set_comdat(self.module().get_or_insert_comdat(text(name)));
         } else {
@@ -157,96 +129,7 @@ impl Host {
                 unsafe { pq_retain(self.raw, handle(global).raw()) };
             }
             Placement::PerImage => global.set_visibility(GlobalVisibility::Hidden),
-            // The other models may call `malloc` when a thread first uses the variable.
-            Placement::PerThread => {
-                global.set_thread_local_mode(Some(ThreadLocalMode::InitialExecTLSModel))
-            }
         }
         handle(global)
-    }
-
-    fn signature(&self, parameters: &[Scalar], result: Option<Scalar>) -> FunctionType<'static> {
-        let parameters: Vec<_> = parameters.iter().map(|&each| self.scalar(each).into()).collect();
-        match result {
-            Some(result) => self.scalar(result).fn_type(&parameters, false),
-            None => self.context().void_type().fn_type(&parameters, false),
-        }
-    }
-
-    fn with_attributes(&self, function: Function, names: &[&str]) -> Function {
-        for name in names {
-            let kind = Attribute::get_named_enum_kind_id(name);
-            let attribute = self.context().create_enum_attribute(kind, 0);
-            function.typed().add_attribute(AttributeLoc::Function, attribute);
-        }
-        function
-    }
-
-    /// The intrinsic that reverses the bytes of a word.
-    pub fn byte_swap(&self) -> Function {
-        let swap = Intrinsic::find("llvm.bswap").expect("LLVM has it");
-        let declared = swap.get_declaration(self.module(), &[self.scalar(Scalar::Word)]);
-        function(declared.expect("it is overloaded on one type"))
-    }
-
-    /// A function of the runtime, which never unwinds.
-    pub fn runtime_entry(
-        &self,
-        name: &CStr,
-        parameters: &[Scalar],
-        result: Option<Scalar>,
-    ) -> Function {
-        let (module, name) = (self.module(), text(name));
-        let declare = || module.add_function(name, self.signature(parameters, result), None);
-        let entry = function(module.get_function(name).unwrap_or_else(declare));
-        self.with_attributes(entry, &["nounwind"])
-    }
-
-    /// A function of this module that calls `callee` with its own arguments, then `constants`.
-    fn forwarder(
-        &self,
-        name: &str,
-        parameters: &[Scalar],
-        callee: Function,
-        constants: &[Value],
-    ) -> Function {
-        let ty = self.signature(parameters, None).as_type_ref();
-        // SAFETY: the host is alive, and the type is that of a function.
-        let created = value(unsafe { pq_create_function(self.raw, ty, name.into()) });
-        let forwarder = created.as_function().expect("it is a function");
-        let own = forwarder.typed().get_param_iter();
-        let arguments: Vec<_> =
-            own.chain(constants.iter().map(|constant| constant.typed())).map(Into::into).collect();
-        let builder = self.context().create_builder();
-        builder.position_at_end(self.context().append_basic_block(forwarder.typed(), ""));
-        built(builder.build_call(callee.typed(), &arguments, ""));
-        built(builder.build_return(None));
-        forwarder
-    }
-
-    /// A way to call `callee` on a rare path at next to no cost for the code around it: it saves
-    /// the general registers itself, and touches no memory that the optimizer knows of.
-    pub fn rare_call(
-        &self,
-        name: &str,
-        parameters: &[Scalar],
-        callee: Function,
-        constants: &[Value],
-    ) -> Function {
-        let function = self.forwarder(name, parameters, callee, constants);
-        function.typed().set_call_conventions(LLVMCallConv::LLVMPreserveMostCallConv as u32);
-        // SAFETY: the handle rule; it is a function.
-        unsafe { pq_set_only_inaccessible_memory(function.value().raw()) };
-        self.with_attributes(function, &["noinline", "cold", "nounwind", "willreturn"])
-    }
-
-    /// Calls `first` before all constructors and `last` after all destructors, with `argument`.
-    pub fn call_first_and_last(&self, first: Function, last: Function, argument: Value) {
-        let [first, last] =
-            [("pathqual.start", first), ("pathqual.end", last)].map(|(name, callee)| {
-                self.with_attributes(self.forwarder(name, &[], callee, &[argument]), &["nounwind"])
-            });
-        // SAFETY: the handle rule; both take no arguments.
-        unsafe { pq_run_first_and_last(self.raw, first.value().raw(), last.value().raw()) }
     }
 }

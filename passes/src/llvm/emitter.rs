@@ -51,10 +51,6 @@ pub struct Emitter {
     variables: Vec<LLVMValueRef>,
 }
 
-pub(super) fn value(raw: LLVMValueRef) -> Value {
-    Value::new(raw).expect("LLVM has made a value")
-}
-
 impl Emitter {
     /// Starts before the first instruction of `function` that is no `alloca`.
     pub fn new(host: &Host, function: Function) -> Self {
@@ -109,6 +105,11 @@ impl Emitter {
         built(self.builder.build_left_shift(a.typed_integer(), bits, ""))
     }
 
+    pub fn shift_right(&self, a: Value, bits: u32) -> Value {
+        let bits = self.word.const_int(bits.into(), false);
+        built(self.builder.build_right_shift(a.typed_integer(), bits, false, ""))
+    }
+
     pub fn compare(&self, how: Comparison, a: Value, b: Value) -> Value {
         built(self.builder.build_int_compare(how, a.typed_integer(), b.typed_integer(), ""))
     }
@@ -122,7 +123,7 @@ impl Emitter {
 
     pub fn freeze(&self, a: Value) -> Value {
         // SAFETY: the handle rule, and the builder has a position. inkwell lacks the instruction.
-        value(unsafe { LLVMBuildFreeze(self.builder.as_mut_ptr(), a.raw(), c"".as_ptr()) })
+        Value::present(unsafe { LLVMBuildFreeze(self.builder.as_mut_ptr(), a.raw(), c"".as_ptr()) })
     }
 
     /// A pointer's address, or a condition as 0 or 1.
@@ -204,12 +205,19 @@ impl Emitter {
         built(phi)
     }
 
-    /// Room for `words` on the stack.
+    /// Room for `words` on the stack. It brings no stack protector to a function that had none:
+    /// the canary is thread-local, and the function may run before there is such a thing.
     pub fn stack_slot(&mut self, words: usize) -> Value {
-        match words {
+        let slot = match words {
             1 => self.allocate(self.word, ""),
             _ => self.allocate(self.word.array_type(words as u32), ""),
-        }
+        };
+        let context = self.word.get_context();
+        let no = context.metadata_node(&[context.i32_type().const_zero().into()]);
+        let marked =
+            slot.typed_instruction().set_metadata(no, context.get_kind_id("stack-protector"));
+        marked.expect("it is a node");
+        slot
     }
 
     fn allocate(&mut self, ty: impl BasicType<'static>, name: &str) -> Value {
@@ -249,7 +257,7 @@ impl Emitter {
         // SAFETY: the handle rule; the position is an instruction.
         unsafe { pq_branch_before(self.position.raw(), condition.raw(), false, &mut then, None) };
         self.before(self.position);
-        value(then)
+        Value::present(then)
     }
 
     /// Branches on a `condition` that nearly always holds, and returns the ends of both arms.
@@ -259,7 +267,7 @@ impl Emitter {
         // SAFETY: the handle rule; the position is an instruction.
         unsafe { pq_branch_before(before, condition, true, &mut then, Some(&mut otherwise)) };
         self.before(self.position);
-        (value(then), value(otherwise))
+        (Value::present(then), Value::present(otherwise))
     }
 
     /// Turns the variables into SSA values.

@@ -1,6 +1,5 @@
 //! Finds and makes places for new code in a function.
 
-use super::emitter::value;
 use super::{Block, Function, Value};
 use llvm_sys::core::{LLVMBasicBlockAsValue, LLVMGetNextInstruction, LLVMIsAInlineAsm};
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
@@ -40,14 +39,16 @@ impl Block {
     /// One for each edge that leads here.
     pub fn predecessors(self) -> impl Iterator<Item = Block> {
         // SAFETY: the handle rule.
-        value(unsafe { LLVMBasicBlockAsValue(self.raw()) }).users().filter_map(Value::block)
+        Value::present(unsafe { LLVMBasicBlockAsValue(self.raw()) })
+            .users()
+            .filter_map(Value::block)
     }
 
     /// The first instruction after the phis and the landing pad, or after the entry's `alloca`s.
     /// The block must not be a `catchswitch`.
     pub fn first_insertion_point(self) -> Value {
         // SAFETY: the handle rule.
-        value(unsafe { pq_first_insertion_point(self.raw()) })
+        Value::present(unsafe { pq_first_insertion_point(self.raw()) })
     }
 
     /// Leads all edges from this block to `successor` through a new block. The terminator must be

@@ -23,19 +23,21 @@ mod ir;
 mod machine;
 mod speculation;
 mod speculator;
+mod stubs;
 mod typed;
 mod uses;
 mod weights;
 
 pub use builder::Builder;
 pub use copying::{BlockCopy, CopyKind, copy_blocks, drop_scopes};
-pub use data::{Placement, Scalar};
+pub use data::Placement;
 pub use emitter::{Access, Comparison, Emitter, Variable};
 pub use entry::{Place, flags};
 pub use expressions::Clobbers;
 pub use host::{Host, RemarkKind};
 pub use ir::{Block, Function, Opcode, Type, Value};
 pub use speculator::Speculator;
+pub use stubs::Scalar;
 pub use uses::Use;
 
 use std::borrow::Cow;

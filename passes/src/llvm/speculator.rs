@@ -1,7 +1,6 @@
 //! Builds straight-line code that runs early. It never yields poison, folds what is constant, and
 //! removes again whatever turns out not to be needed.
 
-use super::emitter::value as present;
 use super::host::RawHost;
 use super::{Function, Host, Type, Value};
 use llvm_sys::core::*;
@@ -29,7 +28,7 @@ impl Host {
     /// `value` as an integer of `width` bits, sign-extended if need be.
     pub fn integer_constant(&self, width: u32, value: i64) -> Value {
         // SAFETY: it is an integer type.
-        present(unsafe { LLVMConstInt(self.raw_integer_type(width), value as u64, 1) })
+        Value::present(unsafe { LLVMConstInt(self.raw_integer_type(width), value as u64, 1) })
     }
 }
 
@@ -56,7 +55,7 @@ impl<'a> Speculator<'a> {
 
     /// Notes the result of a builder call, which is new unless it was folded to one of `operands`.
     fn note(&mut self, raw: LLVMValueRef, operands: &[Value]) -> Value {
-        let value = present(raw);
+        let value = Value::present(raw);
         if value.is_instruction() && !operands.contains(&value) {
             self.inserted.push(value);
         }
@@ -87,7 +86,7 @@ impl<'a> Speculator<'a> {
         // SAFETY: the handle rule; the operands were checked, and a new instruction has no block.
         let copy = unsafe {
             let copy = pq_copy_with_operands(self.host.raw, instruction.raw(), raw.as_ptr());
-            if present(copy).is_instruction() {
+            if Value::present(copy).is_instruction() {
                 LLVMInsertIntoBuilder(self.builder, copy);
             }
             copy
@@ -209,9 +208,9 @@ impl<'a> Speculator<'a> {
     pub fn spill(&mut self, words: &[Value]) -> Value {
         let block = self.before.block().expect("the instruction is in a function").raw();
         // SAFETY: the handle rule; the entry block has at least its terminator.
-        let array = present(unsafe {
+        let array = Value::present(unsafe {
             let entry = LLVMGetEntryBasicBlock(LLVMGetBasicBlockParent(block));
-            let top = Self::before(self.host, present(LLVMGetFirstInstruction(entry)));
+            let top = Self::before(self.host, Value::present(LLVMGetFirstInstruction(entry)));
             let ty = LLVMArrayType2(self.host.raw_integer_type(64), words.len() as u64);
             LLVMBuildAlloca(top.builder, ty, UNNAMED)
         });
@@ -228,7 +227,7 @@ impl<'a> Speculator<'a> {
         let mut raw: Vec<LLVMValueRef> = arguments.iter().map(|argument| argument.raw()).collect();
         let (callee, count) = (callee.value().raw(), raw.len() as u32);
         // SAFETY: the handle rule; the pointer and length are those of `raw`.
-        present(unsafe {
+        Value::present(unsafe {
             let ty = LLVMGlobalGetValueType(callee);
             LLVMBuildCall2(self.builder, ty, callee, raw.as_mut_ptr(), count, UNNAMED)
         })

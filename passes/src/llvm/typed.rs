@@ -10,7 +10,7 @@ use inkwell::values::{
 };
 
 pub(super) fn handle(typed: impl AsValueRef) -> Value {
-    Value::new(typed.as_value_ref()).expect("LLVM has made a value")
+    Value::present(typed.as_value_ref())
 }
 
 /// What a builder has made. It fails only for want of a position, or on operands that do not fit.
@@ -47,7 +47,8 @@ impl Value {
 
 impl Block {
     pub(super) fn typed(self) -> BasicBlock<'static> {
-        self.terminator().typed_instruction().get_parent().expect("a terminator has a block")
+        // SAFETY: the handle rule.
+        unsafe { BasicBlock::new(self.raw()) }.expect("a handle is not null")
     }
 }
 

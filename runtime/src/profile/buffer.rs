@@ -1,6 +1,6 @@
 //! Growing arrays and strings that do without `malloc`.
 
-use super::system::{self, Backing, ENAMETOOLONG, Error, PATH_MAX, Result};
+use super::system::{self, Backing, ENAMETOOLONG, ENOMEM, Error, PATH_MAX, Result};
 use core::ffi::CStr;
 use core::fmt;
 use core::ptr::NonNull;
@@ -28,7 +28,7 @@ impl<T: Copy> Buffer<T> {
 
     fn mapped(length: usize, capacity: usize, backing: Backing) -> Result<Self> {
         let start = system::map(capacity * size_of::<T>(), backing)?;
-        let start = NonNull::new(start.cast()).ok_or_else(Error::last)?;
+        let start = NonNull::new(start.cast()).ok_or(Error::System(ENOMEM))?;
         Ok(Self { start, length, capacity, failure: Ok(()) })
     }
 
@@ -70,13 +70,14 @@ impl<T: Copy> Drop for Buffer<T> {
     fn drop(&mut self) {
         if self.capacity > 0 {
             // SAFETY: the buffer owns the mapping.
-            unsafe { system::munmap(self.start.as_ptr().cast(), self.capacity * size_of::<T>()) };
+            unsafe { system::unmap(self.start.as_ptr().cast(), self.capacity * size_of::<T>()) };
         }
     }
 }
 
 /// A path or a message. One that gets too long is cut, and is no longer a valid path.
 #[derive(Clone)]
+#[repr(C)]
 pub struct Text {
     /// Zeros follow the text.
     bytes: [u8; PATH_MAX],
@@ -92,13 +93,12 @@ impl Text {
         text
     }
 
-    /// The string that `fill` leaves in a zeroed buffer of the size that it is told.
-    pub fn filled_by(fill: impl FnOnce(*mut core::ffi::c_char, usize) -> bool) -> Self {
+    /// The string that `fill` leaves at the address of [`PATH_MAX`] zeros.
+    pub fn filled_by(fill: impl FnOnce(usize) -> Result<usize>) -> Result<Self> {
         let mut text = Self::EMPTY;
-        if !fill(text.bytes.as_mut_ptr().cast(), PATH_MAX) {
-            return Self::EMPTY;
-        }
-        Self::of(&[text.bytes.split(|&byte| byte == 0).next().unwrap_or_default()])
+        fill(text.bytes.as_mut_ptr() as usize)?;
+        text.length = text.bytes.iter().position(|&byte| byte == 0).unwrap_or(PATH_MAX);
+        Ok(text)
     }
 
     pub fn push(&mut self, more: &[u8]) {

@@ -88,7 +88,7 @@ impl Image {
         let mut result = self.move_counts(which, &path, true);
         if let Err(Error::Occupied(reason)) = result {
             let length = path.bytes().len();
-            path.push_formatted(format_args!(".{}.pathprof", system::getpid()));
+            path.push_formatted(format_args!(".{}.pathprof", system::process_id()));
             result = self.move_counts(which, &path, false);
             if result.is_ok() {
                 let (wanted, used) = (&path.bytes()[..length], path.bytes());

@@ -2,6 +2,7 @@
 
 use super::layout::interface::{Arrival, first_of_prefix};
 use core::slice::from_raw_parts;
+use core::sync::atomic::Ordering::Relaxed;
 
 /// Counts the `count` arrivals of the path that has just ended with the number `path`.
 ///
@@ -21,7 +22,10 @@ unsafe extern "C" fn __pathqual_cross_v1(arrivals: *const Arrival, count: usize,
             degree => first_of_prefix(forks, landing.first_fork, degree, path - reached),
         };
         let key = [first + 1, key[0], key[1], key[2]];
-        if landing.atomic != 0 || !table.newest().is_some_and(|newest| newest.count_at_home(key)) {
+        let is_counted =
+            landing.atomic == 0 && table.newest().is_some_and(|newest| newest.count_at_home(key));
+        // Before the constructors there is only the spare mailbox, whose mail may be anyone's.
+        if !is_counted && table.image().registered.load(Relaxed) {
             table.count(key, 1);
         }
     }

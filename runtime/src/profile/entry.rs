@@ -1,45 +1,72 @@
-//! What constructors, destructors and `pathqual/profile.h` call.
+//! What constructors, destructors, `fork` and `pathqual/profile.h` call.
+//!
+//! The few calls of the C library are made from here, on the program's stack and outside the lock.
 
 use super::layout::interface::Image;
-use super::{peers, registry};
+use super::settings::Settings;
+use super::{environment, peers, process, registry, stack};
+use crate::linux::Imports;
 use core::ffi::c_int;
-use core::sync::atomic::Ordering::Relaxed;
+use core::sync::atomic::Ordering::{AcqRel, Relaxed};
 
-unsafe extern "C" {
-    safe fn pthread_atfork(
-        prepare: Option<extern "C" fn()>,
-        parent: Option<extern "C" fn()>,
-        child: Option<extern "C" fn()>,
-    ) -> c_int;
+/// Any address that is this copy's alone.
+fn owner() -> *const () {
+    (&raw const process::JOINED).cast()
 }
 
-/// The first constructor of every module calls this.
+/// Says whether new children will be told.
+fn watch_forks() -> bool {
+    let (imports, child) = (Imports::get(), Some(registry::in_new_child as extern "C" fn()));
+    match (imports.register_atfork, imports.pthread_atfork) {
+        (Some(register), _) => register(None, None, child, owner()) == 0,
+        (None, Some(register)) => register(None, None, child) == 0,
+        (None, None) => false,
+    }
+}
+
+/// The first constructor of every module calls this. Constructors run one at a time.
 #[unsafe(no_mangle)]
 extern "C" fn __pathqual_register_v1(image: &'static Image) {
-    if image.registered.swap(true, Relaxed) {
+    if image.registered.load(Relaxed) {
         return;
     }
-    // Constructors run one at a time. Both calls take locks of the C library's, so not under ours.
-    if peers::settle(image) {
-        pthread_atfork(None, None, Some(registry::in_new_child));
+    if !peers::join() {
+        let is_privileged = environment::is_privileged();
+        stack::aside(|| process::create(Settings::read(image, is_privileged)));
     }
-    registry::add(image);
+    if !image.registered.swap(true, AcqRel) && registry::add(image) && !watch_forks() {
+        registry::note_unwatched();
+    }
 }
 
 /// The last destructor of every module calls this, at `exit` or `dlclose`.
 #[unsafe(no_mangle)]
 extern "C" fn __pathqual_unregister_v1(image: &Image) {
-    if image.registered.swap(false, Relaxed) {
-        registry::remove(image);
+    let was_last = image.registered.swap(false, Relaxed) && registry::remove(image);
+    // This copy may be about to be unloaded.
+    if was_last && let Some(finalize) = Imports::get().cxa_finalize {
+        finalize(owner());
     }
+}
+
+/// Finds the other copies. A program with an entry point of its own may have run no constructor.
+fn catch_up() {
+    // SAFETY: it is null or the image that this code is part of.
+    let own = unsafe { Imports::get().own_image.cast::<Image>().as_ref() };
+    if let Some(image) = own.filter(|_| !registry::has_begun()) {
+        __pathqual_register_v1(image);
+    }
+    peers::join();
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn pathqual_profile_dump() -> c_int {
-    if peers::dump() { 0 } else { -1 }
+    catch_up();
+    if registry::dump_all() { 0 } else { -1 }
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn pathqual_profile_reset() {
-    peers::reset();
+    catch_up();
+    registry::reset_all();
 }

@@ -1,67 +1,51 @@
 //! Files, and the locks that let any number of processes share one.
 
-use super::buffer::Text;
-use super::system::{self, EEXIST, Error, Result, checked};
-use core::ffi::{CStr, c_char, c_int, c_uint, c_void};
+use super::buffer::{Buffer, Text};
+use super::system::{self, EEXIST, Error, PATH_MAX, Result, call};
+use crate::linux::{Call, STATUS_MODE};
+use core::ffi::{CStr, c_int};
 
-const O_RDWR_CREAT_CLOEXEC_NOCTTY: c_int = 0o2 | 0o100 | 0o2000000 | 0o400;
-const O_EXCL: c_int = 0o200;
-const AT_FDCWD: c_int = -100;
-const AT_EMPTY_PATH: c_int = 0x1000;
-const STATX_BASIC_STATS: c_uint = 0x7ff;
-const F_OFD_SETLK: c_int = 37;
-const F_OFD_SETLKW: c_int = 38;
+const O_CLOEXEC_NOCTTY: usize = 0o2000000 | 0o400;
+const O_RDWR_CREAT: usize = 0o2 | 0o100;
+const O_EXCL: usize = 0o200;
+const AT_FDCWD: usize = -100isize as usize;
+const AT_EMPTY_PATH: usize = 0x1000;
+const F_SETLKW: usize = 7;
+const F_OFD_GETLK: usize = 36;
+const F_OFD_SETLKW: usize = 38;
 
-/// The `struct statx` of Linux, which is the same on every processor.
-#[repr(C)]
-#[derive(Default)]
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
 pub struct Status {
-    before: [u32; 7],
-    mode: u16,
+    mode: u32,
     pub inode: u64,
     pub bytes: u64,
-    after: [u64; 26],
 }
 
 /// `struct flock`.
 #[repr(C)]
 struct LockRequest {
-    hold: Hold,
+    hold: i16,
     whence: i16,
     start: i64,
     length: i64,
     process: c_int,
 }
 
-unsafe extern "C" {
-    fn open(path: *const c_char, flags: c_int, ...) -> c_int;
-    fn close(fd: c_int) -> c_int;
-    fn fcntl(fd: c_int, command: c_int, ...) -> c_int;
-    fn statx(at: c_int, path: *const c_char, flags: c_int, mask: c_uint, to: &mut Status) -> c_int;
-    fn rename(from: *const c_char, to: *const c_char) -> c_int;
-    fn unlink(path: *const c_char) -> c_int;
-    fn realpath(path: *const c_char, to: *mut c_char) -> *mut c_char;
-    safe fn lseek(fd: c_int, offset: i64, whence: c_int) -> i64;
-    safe fn ftruncate(fd: c_int, bytes: i64) -> c_int;
-    safe fn fchmod(fd: c_int, mode: c_uint) -> c_int;
+impl LockRequest {
+    const SHARED: i16 = 0;
+    const EXCLUSIVE: i16 = 1;
+    const FREE: i16 = 2;
+
+    /// The bytes that stand for the two locks of a profile.
+    const WRITER: i64 = 0;
+    const LIVE: i64 = 1;
 }
 
-/// The locks of a profile: one byte each. They belong to the open file, not to the process, so
-/// they keep threads apart as well, and a mapping holds on to them.
-#[derive(Clone, Copy)]
-pub enum Lock {
-    /// Held by the one who changes the file.
-    Writer = 0,
-    /// Shared by all who count in the file, which must then not be replaced.
-    Live = 1,
-}
-
-#[repr(i16)]
-#[derive(Clone, Copy)]
-pub enum Hold {
-    Shared = 0,
-    Exclusive = 1,
-    Released = 2,
+/// The address of `path` with a NUL after it.
+fn address(path: &Text) -> Result<usize> {
+    Ok(path.path()?.as_ptr() as usize)
 }
 
 impl Status {
@@ -69,13 +53,12 @@ impl Status {
         Self::at(AT_FDCWD, path.path()?)
     }
 
-    fn at(descriptor: c_int, path: &CStr) -> Result<Self> {
-        let (mut status, path) = (Self::default(), path.as_ptr());
-        // SAFETY: the path ends in NUL, and `Status` has the layout of `struct statx`.
-        checked(|| unsafe {
-            statx(descriptor, path, AT_EMPTY_PATH, STATX_BASIC_STATS, &mut status)
-        })?;
-        Ok(status)
+    fn at(descriptor: usize, path: &CStr) -> Result<Self> {
+        let mut words = [0u64; 18];
+        let (path, to) = (path.as_ptr() as usize, words.as_mut_ptr() as usize);
+        // SAFETY: the path ends in NUL, and no `struct stat` is larger.
+        unsafe { call(Call::Status, [descriptor, path, to, AT_EMPTY_PATH]) }?;
+        Ok(Self { mode: words[STATUS_MODE / 2] as u32, inode: words[1], bytes: words[6] })
     }
 
     pub fn is_regular(&self) -> bool {
@@ -90,27 +73,39 @@ pub fn is_folder(path: &Text) -> bool {
 /// Makes the folders above `file`. A failure shows when the file is opened.
 fn make_folders(file: &Text) {
     for (end, _) in file.bytes().iter().enumerate().filter(|&(_, &byte)| byte == b'/') {
-        if let Ok(folder) = Text::of(&[&file.bytes()[..end]]).path() {
-            // SAFETY: the path ends in NUL.
-            unsafe { system::mkdir(folder.as_ptr(), 0o777) };
-        }
+        let folder = Text::of(&[&file.bytes()[..end]]);
+        // SAFETY: the path ends in NUL.
+        let make = |path| unsafe { call(Call::MakeFolder, [AT_FDCWD, path, 0o777]) };
+        let _ = address(&folder).and_then(make);
     }
 }
 
 pub fn remove(path: &Text) {
-    if let Ok(path) = path.path() {
-        // SAFETY: the path ends in NUL.
-        unsafe { unlink(path.as_ptr()) };
+    // SAFETY: the path ends in NUL.
+    let _ = address(path).and_then(|path| unsafe { call(Call::Unlink, [AT_FDCWD, path]) });
+}
+
+/// A name of the file at `path` whose last part is no symbolic link.
+fn follow_links(path: &Text) -> Text {
+    let mut path = path.clone();
+    for _ in 0..MAX_LINKS {
+        // SAFETY: the path ends in NUL, and the call is told the size of the buffer.
+        let read = |to| unsafe { call(Call::ReadLink, [AT_FDCWD, address(&path)?, to, PATH_MAX]) };
+        let Ok(target) = Text::filled_by(read) else { break };
+        let slash = path.bytes().iter().rposition(|&byte| byte == b'/');
+        let kept = slash.filter(|_| !target.bytes().starts_with(b"/")).map_or(0, |at| at + 1);
+        path = Text::of(&[&path.bytes()[..kept], target.bytes()]);
     }
+    path
 }
 
 /// Writes all of `bytes` at the position of `descriptor`.
 pub fn write_all(descriptor: c_int, mut bytes: &[u8]) -> Result<()> {
     while !bytes.is_empty() {
-        let data: *const c_void = bytes.as_ptr().cast();
+        let arguments = [descriptor as usize, bytes.as_ptr() as usize, bytes.len()];
         // SAFETY: the pointer and length are those of `bytes`.
-        let written = checked(|| unsafe { system::write(descriptor, data, bytes.len()) })?;
-        bytes = &bytes[written as usize..];
+        let written = unsafe { call(Call::Write, arguments) };
+        bytes = &bytes[written.inspect_err(|&error| system::discard_signal_of(error))?..];
     }
     Ok(())
 }
@@ -122,35 +117,71 @@ pub struct File {
 impl File {
     /// Opens the file at `path`, making it and its folders if need be.
     pub fn open(path: &Text) -> Result<Self> {
-        Self::open_with(path, 0).or_else(|_| {
+        Self::open_with(path.path()?, O_RDWR_CREAT).or_else(|_| {
             make_folders(path);
-            Self::open_with(path, 0)
+            Self::open_with(path.path()?, O_RDWR_CREAT)
         })
     }
 
-    fn open_with(path: &Text, flags: c_int) -> Result<Self> {
-        let (path, flags) = (path.path()?.as_ptr(), flags | O_RDWR_CREAT_CLOEXEC_NOCTTY);
-        // SAFETY: the path ends in NUL, and `O_CREAT` gets its mode.
-        Ok(Self { descriptor: checked(|| unsafe { open(path, flags, 0o666 as c_uint) })? })
+    fn open_with(path: &CStr, flags: usize) -> Result<Self> {
+        let arguments = [AT_FDCWD, path.as_ptr() as usize, flags | O_CLOEXEC_NOCTTY, 0o666];
+        // SAFETY: the path ends in NUL.
+        Ok(Self { descriptor: unsafe { call(Call::Open, arguments) }? as c_int })
+    }
+
+    pub fn read_whole(path: &CStr, into: &mut Buffer<u8>) -> Result<()> {
+        let (file, mut part) = (Self::open_with(path, 0)?, [0; 4096]);
+        loop {
+            let arguments = [file.descriptor as usize, part.as_mut_ptr() as usize, part.len()];
+            // SAFETY: the pointer and length are those of `part`.
+            match unsafe { call(Call::Read, arguments) }? {
+                0 => return Ok(()),
+                read => into.extend(&part[..read]),
+            }
+        }
     }
 
     pub fn status(&self) -> Result<Status> {
-        Status::at(self.descriptor, c"")
+        Status::at(self.descriptor as usize, c"")
     }
 
-    pub fn lock(&self, lock: Lock, hold: Hold, wait: bool) -> Result<()> {
-        let request = LockRequest { hold, whence: 0, start: lock as i64, length: 1, process: 0 };
-        let command = if wait { F_OFD_SETLKW } else { F_OFD_SETLK };
-        // SAFETY: these commands take a `struct flock`.
-        checked(|| unsafe { fcntl(self.descriptor, command, &raw const request) }).map(drop)
+    fn lock(&self, command: usize, byte: i64, hold: i16) -> Result<LockRequest> {
+        let mut request = LockRequest { hold, whence: 0, start: byte, length: 1, process: 0 };
+        let arguments = [self.descriptor as usize, command, (&raw mut request) as usize];
+        // SAFETY: the commands for locks take a `struct flock`.
+        unsafe { call(Call::ControlFile, arguments) }.map(|_| request)
+    }
+
+    /// Waits until no other process changes the file, and keeps them out until it is closed. The
+    /// lock belongs to the process: no child inherits it, and it does not keep threads apart.
+    pub fn lock_for_writing(&self) -> Result<()> {
+        self.lock(F_SETLKW, LockRequest::WRITER, LockRequest::EXCLUSIVE).map(drop)
+    }
+
+    /// Tells others that someone counts in the file, which must then not be replaced. This lock
+    /// belongs to the open file, so a mapping holds on to it. Only the writer takes it.
+    pub fn mark_live(&self) -> Result<()> {
+        self.lock(F_OFD_SETLKW, LockRequest::LIVE, LockRequest::SHARED).map(drop)
+    }
+
+    /// Whether anyone counts in the file, or might.
+    pub fn is_live(&self) -> bool {
+        let obstacle = self.lock(F_OFD_GETLK, LockRequest::LIVE, LockRequest::EXCLUSIVE);
+        !obstacle.is_ok_and(|obstacle| obstacle.hold == LockRequest::FREE)
+    }
+
+    /// One of the calls that take the descriptor and a number.
+    fn set(&self, what: Call, number: usize) -> Result<()> {
+        // SAFETY: none of them takes a pointer.
+        unsafe { call(what, [self.descriptor as usize, number]) }.map(drop)
     }
 
     pub fn seek(&self, word: usize) -> Result<()> {
-        checked(|| lseek(self.descriptor, 8 * word as i64, 0)).map(drop)
+        self.set(Call::Seek, 8 * word)
     }
 
     pub fn truncate(&self, words: usize) -> Result<()> {
-        checked(|| ftruncate(self.descriptor, 8 * words as i64)).map(drop)
+        self.set(Call::Truncate, 8 * words).inspect_err(|&error| system::discard_signal_of(error))
     }
 
     pub fn write(&self, words: &[u64]) -> Result<()> {
@@ -162,32 +193,30 @@ impl File {
     /// Puts what `fill` writes in the place of this file, which is at `path`, all at once or not
     /// at all. Symbolic links and permissions stay.
     pub fn replace(&self, path: &Text, fill: impl FnOnce(&Self) -> Result<()>) -> Result<()> {
-        let link = path.path()?.as_ptr();
-        // SAFETY: the path ends in NUL, and the buffer has `PATH_MAX` bytes.
-        let target = Text::filled_by(|to, _| !unsafe { realpath(link, to) }.is_null());
-        let target = if target.bytes().is_empty() { path } else { &target };
+        let target = follow_links(path);
         // Only the holder of the writer's lock gets here, so one name is enough.
         let temporary = Text::of(&[target.bytes(), b".tmp"]);
-        let new = match Self::open_with(&temporary, O_EXCL) {
+        let create = || Self::open_with(temporary.path()?, O_RDWR_CREAT | O_EXCL);
+        let new = match create() {
             Err(Error::System(EEXIST)) => {
                 remove(&temporary);
-                Self::open_with(&temporary, O_EXCL)
+                create()
             }
             opened => opened,
         }?;
-        fchmod(new.descriptor, c_uint::from(self.status()?.mode) & 0o777);
-        let (from, to) = (temporary.path()?.as_ptr(), target.path()?.as_ptr());
+        let _ = new.set(Call::ChangeMode, self.status()?.mode as usize & 0o777);
+        let names = [AT_FDCWD, address(&temporary)?, AT_FDCWD, address(&target)?];
         // SAFETY: both paths end in NUL.
-        let result = fill(&new).and_then(|()| checked(|| unsafe { rename(from, to) }));
+        let result = fill(&new).and_then(|()| unsafe { call(Call::Rename, names) });
         result.map(drop).inspect_err(|_| remove(&temporary))
     }
 }
 
 impl Drop for File {
     fn drop(&mut self) {
-        // A mapping or a child process may keep the file open, and with it the lock.
-        let _ = self.lock(Lock::Writer, Hold::Released, false);
-        // SAFETY: the descriptor is ours.
-        unsafe { close(self.descriptor) };
+        // SAFETY: the descriptor is ours. It is gone even if the call is interrupted.
+        unsafe {
+            crate::linux::system_call(Call::Close, [self.descriptor as usize, 0, 0, 0, 0, 0])
+        };
     }
 }

@@ -2,8 +2,8 @@
 //! way in which the process may end.
 
 use super::buffer::Text;
-use super::file::{File, Hold, Lock, Status};
-use super::layout::interface::{Image, Module};
+use super::file::{File, Status};
+use super::layout::interface::{Image, LARGEST_PAGE_BYTES, Module};
 use super::layout::{SECTION_HEADER_WORDS, live_header};
 use super::store::{Contents, Store};
 use super::system::{self, Backing, Error, Result};
@@ -13,10 +13,6 @@ use core::sync::atomic::Ordering::Relaxed;
 /// Once the file has this size, a child counts in its parent's, so that a server which forks for
 /// every request does not fill the disk.
 const SHARING_BYTES: u64 = 64 << 20;
-
-unsafe extern "C" {
-    safe fn getpagesize() -> i32;
-}
 
 /// Real zeros, not a hole: a full disk must fail here and not with a signal in the program.
 fn write_zeros(file: &File, words: usize) -> Result<()> {
@@ -33,8 +29,8 @@ fn append(
     fill: impl FnOnce(&File) -> Result<()>,
 ) -> Result<Backing> {
     let body = store.words + SECTION_HEADER_WORDS;
-    let start = body.next_multiple_of(getpagesize() as usize / 8);
-    store.file.lock(Lock::Live, Hold::Shared, true)?;
+    let start = body.next_multiple_of(LARGEST_PAGE_BYTES / 8);
+    store.file.mark_live()?;
     store.append(start + words - store.words, |file| {
         file.write(&live_header(start - body + words))?;
         write_zeros(file, start - body)?;

@@ -3,10 +3,10 @@
 //! None is ever given back, since other threads may count until the process is gone.
 
 use super::layout::interface::Image;
-use super::system::{self, Backing, Undisturbed};
+use super::system::{self, Backing};
 use super::{live, process};
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize};
+use core::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize, fence};
 
 /// The smallest extent: whole pages on any processor, and enough for most programs.
 const EXTENT_WORDS: usize = (256 << 10) / 8;
@@ -61,14 +61,17 @@ fn take(extent: *mut Extent, words: usize) -> Option<Allocation> {
 }
 
 /// Maps an extent, in the profile of the `live` image if there is one and that works.
+#[cold]
 fn map_extent(live: Option<&Image>, words: usize) -> Option<*mut Extent> {
     let (settings, bytes) = (process::settings(), 8 * words as u64);
     let charge = |mapped| Some(mapped + bytes).filter(|&sum| sum <= settings.memory_bytes);
     MAPPED_BYTES.fetch_update(Relaxed, Relaxed, charge).ok()?;
-    let _undisturbed = Undisturbed::new();
     let in_file = live.and_then(|image| {
-        let path = settings.destination(image).file;
-        live::extend(image, &path, words).inspect_err(|&error| process::warn_of(&path, error)).ok()
+        process::locked(|| {
+            let path = settings.destination(image).file;
+            let extended = live::extend(image, &path, words);
+            extended.inspect_err(|&error| process::warn_of(&path, error)).ok()
+        })
     });
     let start = in_file.or_else(|| system::map(8 * words, Backing::Zeros).ok())?;
     let extent = start.cast::<Extent>();
@@ -77,6 +80,7 @@ fn map_extent(live: Option<&Image>, words: usize) -> Option<*mut Extent> {
     // set before the others are.
     unsafe {
         (&raw mut (*extent).backing).write_volatile(backing);
+        fence(Release);
         (&raw mut (*extent).words).write_volatile(words);
         (*extent).used_words.store(LINE_WORDS, Release);
     }

@@ -1,26 +1,34 @@
 //! Counts paths and writes profiles.
 //!
-//! Nothing here calls `malloc` or stdio. Counting takes no lock, and whatever does take one blocks
-//! signals first, so a signal handler and a program's own allocator may be instrumented.
+//! The program may define and instrument any function of the C library, so the runtime makes its
+//! own system calls. Counting takes under 1 KiB of stack, and may happen before this copy of the
+//! runtime is relocated: it reads no address from a static. Whatever touches a file goes through
+//! `process::locked`, which blocks signals and moves to a stack of its own.
 //!
 //! Each file uses only those before it:
 //!
 //! ```text
-//!   system, buffer, file, image     the kernel, and what the plugin made
-//!   settings, process               what the environment said
-//!   store, live                     the profile on disk
-//!   memory, record                  room for counts
-//!   table, rows, crossing, trace    counting
-//!   counts, registry, peers, entry  an image's counts, all images, all runtimes, the program
+//!   system, stack, lock, buffer, file   the kernel
+//!   image                               what the plugin made
+//!   environment, settings, process      what holds for the whole process
+//!   store, live                         the profile on disk
+//!   memory, record                      room for counts
+//!   table, rows, trace                  counting
+//!   mailboxes, crossing                 counting across calls
+//!   counts, registry                    an image's counts, and all images
+//!   peers, entry                        other copies of the runtime, and the program
 //! ```
 
 mod buffer;
 mod counts;
 mod crossing;
 mod entry;
+mod environment;
 mod file;
 mod image;
 mod live;
+mod lock;
+mod mailboxes;
 mod memory;
 mod peers;
 mod process;
@@ -28,6 +36,7 @@ mod record;
 mod registry;
 mod rows;
 mod settings;
+mod stack;
 mod store;
 mod system;
 mod table;

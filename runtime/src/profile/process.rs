@@ -1,48 +1,81 @@
-//! What holds for the whole process: its settings, and its one warning.
+//! What all copies of the runtime in a process share: the settings, one lock and one warning.
 
 use super::buffer::Text;
-use super::file;
+use super::layout::interface::Mailbox;
+use super::lock::Lock;
 use super::settings::Settings;
-use super::system::Error;
-use core::cell::UnsafeCell;
-use core::mem::MaybeUninit;
-use core::sync::atomic::AtomicBool;
+use super::system::{self, Backing, Error};
+use super::{file, stack};
+use core::ptr::null_mut;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::sync::atomic::{AtomicBool, AtomicPtr};
 
+/// It has a mapping of its own, which outlasts the library that made it. The type of the note in
+/// `peers` is the version of its layout.
 #[repr(C)]
-pub struct State {
-    settled: AtomicBool,
-    settings: UnsafeCell<MaybeUninit<Settings>>,
+pub struct Process {
+    /// Guards every list of copies or images, and every use of a profile's file.
+    pub lock: Lock,
+    warned: AtomicBool,
+    /// The copies that have images.
+    pub copies: AtomicPtr<RuntimeCopy>,
+    pub mailboxes: AtomicPtr<Mailbox>,
+    settings: Settings,
 }
 
-// SAFETY: the settings are written once, before `settled` says that they may be read.
-unsafe impl Sync for State {}
+/// What one copy of the runtime does for another, which holds the lock.
+#[repr(C)]
+pub struct RuntimeCopy {
+    pub dump: extern "C" fn() -> bool,
+    pub reset: extern "C" fn(),
+    pub next: AtomicPtr<RuntimeCopy>,
+}
 
-pub static STATE: State =
-    State { settled: AtomicBool::new(false), settings: UnsafeCell::new(MaybeUninit::uninit()) };
+/// Null until this copy has found the process or made it.
+pub static JOINED: AtomicPtr<Process> = AtomicPtr::new(null_mut());
 
-impl State {
-    pub fn settings(&self) -> Option<&Settings> {
-        // SAFETY: once `settled` is set they are initialized, and no longer change.
-        self.settled.load(Acquire).then(|| unsafe { (*self.settings.get()).assume_init_ref() })
+/// Serves before that. It holds no address, so it needs no relocation.
+static EARLY: Process = Process::with(Settings::EARLY);
+
+impl Process {
+    const fn with(settings: Settings) -> Self {
+        Self {
+            lock: Lock::new(),
+            warned: AtomicBool::new(false),
+            copies: AtomicPtr::new(null_mut()),
+            mailboxes: AtomicPtr::new(null_mut()),
+            settings,
+        }
     }
 }
 
+pub fn get() -> &'static Process {
+    // SAFETY: it is null or from `create`, and never unmapped.
+    unsafe { JOINED.load(Acquire).as_ref() }.unwrap_or(&EARLY)
+}
+
 pub fn settings() -> &'static Settings {
-    STATE.settings().unwrap_or(&Settings::EARLY)
+    &get().settings
 }
 
-/// # Safety
-/// It is called once, by one thread.
-pub unsafe fn settle(settings: Settings) {
-    // SAFETY: nobody reads the settings before `settled` is set.
-    unsafe { (*STATE.settings.get()).write(settings) };
-    STATE.settled.store(true, Release);
+/// For the first copy of the runtime in a process.
+pub fn create(settings: Settings) {
+    if let Ok(room) = system::map(size_of::<Process>(), Backing::Zeros) {
+        // SAFETY: the mapping is new and large enough.
+        unsafe { room.cast::<Process>().write(Process::with(settings)) };
+        JOINED.store(room.cast(), Release);
+    }
 }
 
-/// Prints the first warning of the process, and no other.
+/// Runs `work` under the lock, on a stack of its own. Nothing that it does waits for the program,
+/// so no thread or signal handler can be in a deadlock with it.
+pub fn locked<T>(work: impl FnOnce() -> T) -> T {
+    stack::aside(|| get().lock.hold(work))
+}
+
+/// Prints the first warning of the process, and no other. Only within [`locked`].
 pub fn warn(parts: &[&[u8]]) {
-    if !settings().warned.is_some_and(|warned| warned.swap(true, Relaxed)) {
+    if !get().warned.swap(true, Relaxed) {
         let mut message = Text::of(&[b"pathqual: warning: "]);
         parts.iter().for_each(|part| message.push(part));
         message.push(b"\n");
@@ -52,5 +85,7 @@ pub fn warn(parts: &[&[u8]]) {
 }
 
 pub fn warn_of(path: &Text, error: Error) {
-    warn(&[b"cannot write the profile ", path.bytes(), b": ", error.text()]);
+    let mut cause = Text::EMPTY;
+    cause.push_formatted(format_args!("{error}"));
+    warn(&[b"cannot write the profile ", path.bytes(), b": ", cause.bytes()]);
 }

@@ -8,12 +8,12 @@
 //! A row holds the paths that can follow one path. It is made once that path has run often enough
 //! to pay for it, and only while memory is plentiful, so rows never cost a count.
 
-use super::layout::interface::{ROW_NUMBERS, Table};
+use super::layout::interface::Table;
 use super::layout::{Kind, RecordHeader, STATE_WORDS, Storage};
 use super::memory;
 use super::record::Head;
+use core::sync::atomic::AtomicI64;
 use core::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicI64, AtomicU64};
 
 /// A function gets a directory after this many calls of the runtime, which cost about as much as
 /// mapping it.
@@ -22,10 +22,6 @@ const DIRECTORY_HEAT: u64 = 128;
 /// A row is made after one call of the runtime for this many of its words. A call costs about as
 /// much as touching that many words and reading them at exit.
 const WORDS_PER_HEAT: usize = 16;
-
-/// The first directory and the first slot of every table. Nothing writes to it.
-#[unsafe(export_name = "__pathqual_zeros_v1")]
-static ZEROS: [AtomicU64; ROW_NUMBERS] = [const { AtomicU64::new(0) }; _];
 
 /// The counts follow.
 #[repr(C)]

@@ -1,11 +1,10 @@
 //! What the environment said when the program started, and the name of the profile.
 
 use super::buffer::Text;
+use super::environment::{self, Variables};
 use super::file;
 use super::layout::interface::Image;
-use super::system::{self, Backing, variable};
-use core::ffi::CStr;
-use core::sync::atomic::AtomicBool;
+use super::system;
 
 /// Runs of one program add up in one file, and other programs get other files.
 const DEFAULT_NAME: &[u8] = b"/default-%m.pathprof";
@@ -16,7 +15,7 @@ const DEFAULT_MEMORY_MIB: u64 = 512;
 /// An event takes 32 bytes of the profile, so a run adds at most 256 MiB: half the default memory.
 const DEFAULT_TRACE_EVENTS: u64 = 1 << 23;
 
-#[derive(Clone)]
+#[repr(C)]
 pub struct Settings {
     starting_folder: Text,
     /// The value of `PATHQUAL_PROFILE_FILE`, or empty.
@@ -25,9 +24,6 @@ pub struct Settings {
     signature: u64,
     pub memory_bytes: u64,
     pub trace_events: u64,
-    /// Whether the process has printed a warning. It is on a page of its own, which outlasts the
-    /// library that mapped it.
-    pub warned: Option<&'static AtomicBool>,
 }
 
 /// Where an image's counts go.
@@ -35,10 +31,6 @@ pub struct Destination {
     pub file: Text,
     /// Whether the pattern had `%c`.
     pub continuous: bool,
-}
-
-fn number(name: &CStr) -> Option<u64> {
-    str::from_utf8(variable(name)?).ok()?.trim().parse().ok()
 }
 
 impl Settings {
@@ -49,24 +41,20 @@ impl Settings {
         signature: 0,
         memory_bytes: DEFAULT_MEMORY_MIB << 20,
         trace_events: DEFAULT_TRACE_EVENTS,
-        warned: None,
     };
 
     /// `first` is the first instrumented image of the process.
-    pub fn read(first: &Image) -> Self {
-        // SAFETY: `getcwd` is told the size of the buffer.
-        let folder = Text::filled_by(|to, size| !unsafe { system::getcwd(to, size) }.is_null());
-        let memory = number(c"PATHQUAL_PROFILE_MEMORY").unwrap_or(DEFAULT_MEMORY_MIB);
-        let events = number(c"PATHQUAL_TRACE_LIMIT").unwrap_or(DEFAULT_TRACE_EVENTS);
+    pub fn read(first: &Image, is_privileged: bool) -> Self {
+        let mut variables = if is_privileged { Variables::none() } else { Variables::read() };
+        let memory = variables.number("PATHQUAL_PROFILE_MEMORY").unwrap_or(DEFAULT_MEMORY_MIB);
+        let events = variables.number("PATHQUAL_TRACE_LIMIT").unwrap_or(DEFAULT_TRACE_EVENTS);
         Self {
-            starting_folder: folder,
-            pattern: Text::of(&[variable(c"PATHQUAL_PROFILE_FILE").unwrap_or_default()]),
+            starting_folder: environment::working_folder(),
+            pattern: Text::of(&[variables.get("PATHQUAL_PROFILE_FILE")]),
             signature: first.signature(),
             memory_bytes: memory.saturating_mul(1 << 20),
             // A call is known by a position of 32 bits.
             trace_events: events.min(u32::MAX.into()),
-            // SAFETY: the page is zeroed, and never unmapped.
-            warned: system::map(1, Backing::Zeros).ok().map(|page| unsafe { &*page.cast() }),
         }
     }
 
@@ -90,8 +78,8 @@ impl Settings {
     fn expand(&self, mut pattern: &[u8], Destination { file, continuous }: &mut Destination) {
         while let [first, rest @ ..] = pattern {
             match (first, rest.first()) {
-                (b'%', Some(b'p')) => file.push_formatted(format_args!("{}", system::getpid())),
-                (b'%', Some(b'h')) => file.push(host_name().bytes()),
+                (b'%', Some(b'p')) => file.push_formatted(format_args!("{}", system::process_id())),
+                (b'%', Some(b'h')) => file.push(environment::host_name().bytes()),
                 (b'%', Some(b'm')) => file.push_formatted(format_args!("{:016x}", self.signature)),
                 (b'%', Some(b'c')) => *continuous = true,
                 (b'%', Some(b'%')) => file.push(b"%"),
@@ -104,9 +92,4 @@ impl Settings {
             pattern = &rest[1..];
         }
     }
-}
-
-fn host_name() -> Text {
-    // SAFETY: `gethostname` is told the size of the buffer.
-    Text::filled_by(|to, size| unsafe { system::gethostname(to, size) } == 0)
 }

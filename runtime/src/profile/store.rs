@@ -5,7 +5,7 @@
 //! file itself it cannot be replaced, and gets one more section instead.
 
 use super::buffer::{Buffer, Text};
-use super::file::{self, File, Hold, Lock, Status};
+use super::file::{self, File, Status};
 use super::layout::{
     Damage, FILE_HEADER_WORDS, FileHeader, Kind, MAX_BYTES, Record, RecordHeader, Row,
     SECTION_HEADER_WORDS, emit_lists, sealed_header, visit_records, visit_sections,
@@ -87,7 +87,8 @@ fn write_whole(file: &File, contents: Contents) -> Result<()> {
     file.write(section.items()?)
 }
 
-/// A profile on disk, under the writer's lock.
+/// A profile on disk, under the writer's lock. A process has one at a time, under its own lock:
+/// closing a second descriptor of the file would release the first one's.
 pub struct Store {
     pub file: File,
     pub status: Status,
@@ -104,7 +105,7 @@ impl Store {
             if !status.is_regular() {
                 return Ok(Self { file, status, words: 0 });
             }
-            if file.lock(Lock::Writer, Hold::Exclusive, true).is_err() && shared {
+            if file.lock_for_writing().is_err() && shared {
                 return Err(Error::Occupied("it cannot be locked"));
             }
             // The one who held the lock before may have replaced the file.
@@ -126,17 +127,12 @@ impl Store {
         unsafe { Buffer::of_file(self.file.descriptor, words) }
     }
 
-    fn is_live(&self) -> bool {
-        let free = self.file.lock(Lock::Live, Hold::Exclusive, false).is_ok();
-        !free && self.words > 0
-    }
-
     /// Adds `contents` to the profile, which is at `path`, or leaves it as it was.
     pub fn add(mut self, path: &Text, mut contents: Contents) -> Result<()> {
         if !self.status.is_regular() {
             return write_whole(&self.file, contents);
         }
-        if self.is_live() {
+        if self.words > 0 && self.file.is_live() {
             let mut section = contents.section()?;
             let section = section.items()?;
             return self.append(section.len(), |file| file.write(section));
@@ -156,7 +152,6 @@ impl Store {
         if result.is_err() && self.words == 0 {
             file::remove(path);
         }
-        let _ = self.file.lock(Lock::Live, Hold::Released, false);
         result
     }
 

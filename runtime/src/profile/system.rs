@@ -1,10 +1,12 @@
-//! The parts of Linux's C library that the runtime uses. The archive is built without Cargo, so
-//! the `libc` crate is out of reach. The constants are those of x86-64, AArch64 and RISC-V.
+//! System calls and their errors, memory mappings, and signals. `errno` plays no part.
 
-use core::ffi::{CStr, c_char, c_int, c_uint, c_void};
+use crate::linux::{Call, system_call};
+use core::ffi::{c_int, c_void};
+use core::fmt;
 use core::ptr::null_mut;
 
 pub const EINTR: c_int = 4;
+pub const ENOMEM: c_int = 12;
 pub const EEXIST: c_int = 17;
 pub const EFBIG: c_int = 27;
 pub const EPIPE: c_int = 32;
@@ -13,40 +15,11 @@ pub const PATH_MAX: usize = 4096;
 
 const SIGPIPE: u32 = 13;
 const SIGXFSZ: u32 = 25;
-const SIG_SETMASK: c_int = 2;
-const PTHREAD_CANCEL_DISABLE: c_int = 1;
-const PROT_READ_WRITE: c_int = 3;
-const MAP_SHARED: c_int = 1;
-const MAP_PRIVATE_ANONYMOUS: c_int = 0x22;
-const MAP_FIXED: c_int = 0x10;
-
-type SignalSet = [u64; 16];
-
-unsafe extern "C" {
-    safe fn __errno_location() -> *mut c_int;
-    safe fn sigfillset(set: &mut SignalSet) -> c_int;
-    safe fn pthread_sigmask(how: c_int, set: &SignalSet, old: Option<&mut SignalSet>) -> c_int;
-    safe fn pthread_setcancelstate(state: c_int, old: &mut c_int) -> c_int;
-    safe fn sigtimedwait(set: &SignalSet, info: Option<&mut ()>, wait: &[i64; 2]) -> c_int;
-    safe fn strerror(number: c_int) -> *const c_char;
-    fn secure_getenv(name: *const c_char) -> *const c_char;
-    fn mmap(
-        at: *mut c_void,
-        n: usize,
-        mode: c_int,
-        how: c_int,
-        fd: c_int,
-        from: i64,
-    ) -> *mut c_void;
-    pub fn munmap(at: *mut c_void, bytes: usize) -> c_int;
-    pub fn write(fd: c_int, data: *const c_void, bytes: usize) -> isize;
-    pub fn getcwd(buffer: *mut c_char, bytes: usize) -> *mut c_char;
-    pub fn gethostname(buffer: *mut c_char, bytes: usize) -> c_int;
-    pub fn mkdir(path: *const c_char, mode: c_uint) -> c_int;
-    pub safe fn getpid() -> c_int;
-    pub safe fn sched_yield() -> c_int;
-    pub safe fn clock_gettime(clock: c_int, time: &mut [i64; 2]) -> c_int;
-}
+const SIG_SETMASK: usize = 2;
+const PROT_READ_WRITE: usize = 3;
+const MAP_SHARED: usize = 1;
+const MAP_PRIVATE_ANONYMOUS: usize = 0x22;
+const MAP_FIXED: usize = 0x10;
 
 /// Why a profile was not written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,79 +31,103 @@ pub enum Error {
 
 pub type Result<T> = core::result::Result<T, Error>;
 
-impl Error {
-    pub fn last() -> Self {
-        // SAFETY: the C library gives each thread a valid place for `errno`.
-        Self::System(unsafe { *__errno_location() })
-    }
-
-    pub fn text(self) -> &'static [u8] {
-        match self {
-            // SAFETY: `strerror` returns a string, which for a known error is never freed.
-            Self::System(number) => unsafe { CStr::from_ptr(strerror(number)) }.to_bytes(),
-            Self::Occupied(reason) => reason.as_bytes(),
-        }
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match *self {
+            Self::Occupied(reason) => reason,
+            Self::System(1) => "Operation not permitted",
+            Self::System(2) => "No such file or directory",
+            Self::System(5) => "Input/output error",
+            Self::System(6 | 19) => "No such device",
+            Self::System(ENOMEM) => "Cannot allocate memory",
+            Self::System(13) => "Permission denied",
+            Self::System(16) => "Device or resource busy",
+            Self::System(EEXIST) => "File exists",
+            Self::System(20) => "Not a directory",
+            Self::System(21) => "Is a directory",
+            Self::System(22) => "Invalid argument",
+            Self::System(23 | 24) => "Too many open files",
+            Self::System(26) => "Text file busy",
+            Self::System(EFBIG) => "File too large",
+            Self::System(28) => "No space left on device",
+            Self::System(30) => "Read-only file system",
+            Self::System(EPIPE) => "Broken pipe",
+            Self::System(ENAMETOOLONG) => "File name too long",
+            Self::System(40) => "Too many levels of symbolic links",
+            Self::System(116) => "Stale file handle",
+            Self::System(122) => "Disk quota exceeded",
+            Self::System(number) => return write!(out, "system error {number}"),
+        })
     }
 }
 
-/// Makes a call that returns a negative number on failure, again if it was interrupted.
-pub fn checked<T: Copy + Default + PartialOrd>(mut call: impl FnMut() -> T) -> Result<T> {
+/// Makes a system call, again if it was interrupted. Further arguments are 0.
+///
+/// # Safety
+/// The arguments are what the call takes, and what it does to memory is sound.
+#[inline(always)]
+pub unsafe fn call<const N: usize>(call: Call, arguments: [usize; N]) -> Result<usize> {
+    let arguments = core::array::from_fn(|at| if at < N { arguments[at] } else { 0 });
     loop {
-        let result = call();
-        if result >= T::default() {
-            return Ok(result);
+        // SAFETY: the caller's promise.
+        match unsafe { system_call(call, arguments) } {
+            error if error == -EINTR as isize => {}
+            error @ -4095..0 => return Err(Error::System(-error as c_int)),
+            result => return Ok(result as usize),
         }
-        let error = Error::last();
-        match error {
-            Error::System(EINTR) => continue,
-            Error::System(EPIPE) => discard(SIGPIPE),
-            Error::System(EFBIG) => discard(SIGXFSZ),
-            _ => {}
-        }
-        return Err(error);
     }
 }
 
-/// Takes back the signal that a failed write of ours raised, which would end the program.
-fn discard(signal: u32) {
-    let mut set = SignalSet::default();
-    set[0] = 1 << (signal - 1);
-    sigtimedwait(&set, None, &[0, 0]);
+pub fn process_id() -> u32 {
+    // SAFETY: it takes nothing.
+    unsafe { call(Call::ProcessId, []) }.unwrap_or(0) as u32
 }
 
-/// While it lives, the thread gets no signal and is not cancelled. It also restores `errno`.
+pub fn microseconds() -> u64 {
+    let mut time = [0u64; 2];
+    // SAFETY: that is a `struct timespec`.
+    let _ = unsafe { call(Call::Time, [0, time.as_mut_ptr() as usize]) };
+    time[0] * 1_000_000 + time[1] / 1000
+}
+
+/// Takes back the signal that came with the `error` of a write, which would end the program.
+pub fn discard_signal_of(error: Error) {
+    let set: u64 = match error {
+        Error::System(EPIPE) => 1 << (SIGPIPE - 1),
+        Error::System(EFBIG) => 1 << (SIGXFSZ - 1),
+        _ => return,
+    };
+    let at_once = [0u64; 2];
+    // SAFETY: it reads a set of 8 bytes and a `struct timespec`.
+    let _ = unsafe {
+        call(Call::TakeSignal, [(&raw const set) as usize, 0, at_once.as_ptr() as usize, 8])
+    };
+}
+
+/// While it lives, the thread gets no signal, and so is not cancelled either.
 pub struct Undisturbed {
-    errno: c_int,
-    signals: SignalSet,
-    cancellation: c_int,
+    blocked_before: u64,
+}
+
+/// Returns the signals that were blocked before.
+fn block_signals(set: u64) -> u64 {
+    let mut before = 0u64;
+    let (set, old) = ((&raw const set) as usize, (&raw mut before) as usize);
+    // SAFETY: both sets have 8 bytes.
+    let _ = unsafe { call(Call::MaskSignals, [SIG_SETMASK, set, old, 8]) };
+    before
 }
 
 impl Undisturbed {
     pub fn new() -> Self {
-        // SAFETY: the C library gives each thread a valid place for `errno`.
-        let errno = unsafe { *__errno_location() };
-        let (mut all, mut signals, mut cancellation) = Default::default();
-        sigfillset(&mut all);
-        pthread_sigmask(SIG_SETMASK, &all, Some(&mut signals));
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &mut cancellation);
-        Self { errno, signals, cancellation }
+        Self { blocked_before: block_signals(!0) }
     }
 }
 
 impl Drop for Undisturbed {
     fn drop(&mut self) {
-        pthread_setcancelstate(self.cancellation, &mut 0);
-        pthread_sigmask(SIG_SETMASK, &self.signals, None);
-        // SAFETY: as in `new`.
-        unsafe { *__errno_location() = self.errno };
+        block_signals(self.blocked_before);
     }
-}
-
-/// A variable of the environment that is not empty. Programs that gain privileges see none.
-pub fn variable(name: &CStr) -> Option<&'static [u8]> {
-    // SAFETY: the name ends in NUL, and so does a value, which callers use at once.
-    let value = unsafe { CStr::from_ptr(secure_getenv(name.as_ptr()).as_ref()?) };
-    Some(value.to_bytes()).filter(|value| !value.is_empty())
 }
 
 /// What a mapping shows.
@@ -151,10 +148,17 @@ pub fn map(bytes: usize, backing: Backing) -> Result<*mut c_void> {
 pub unsafe fn map_at(at: *mut c_void, bytes: usize, backing: Backing) -> Result<*mut c_void> {
     let (how, descriptor, offset) = match backing {
         Backing::Zeros => (MAP_PRIVATE_ANONYMOUS, -1, 0),
-        Backing::File { descriptor, offset } => (MAP_SHARED, descriptor, offset as i64),
+        Backing::File { descriptor, offset } => (MAP_SHARED, descriptor, offset),
     };
     let how = if at.is_null() { how } else { how | MAP_FIXED };
+    let arguments = [at as usize, bytes, PROT_READ_WRITE, how, descriptor as usize, offset];
     // SAFETY: the caller's promise.
-    let mapped = unsafe { mmap(at, bytes, PROT_READ_WRITE, how, descriptor, offset) };
-    if mapped as isize == -1 { Err(Error::last()) } else { Ok(mapped) }
+    unsafe { call(Call::Map, arguments) }.map(|start| start as *mut c_void)
+}
+
+/// # Safety
+/// The `bytes` at `start` are a mapping of ours that nothing uses any more.
+pub unsafe fn unmap(start: *mut c_void, bytes: usize) {
+    // SAFETY: the caller's promise.
+    let _ = unsafe { call(Call::Unmap, [start as usize, bytes]) };
 }

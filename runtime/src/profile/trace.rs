@@ -27,11 +27,8 @@ pub fn restart() {
 
 fn run() -> u64 {
     if RUN.load(Relaxed) == 0 {
-        let mut time = [0; 2];
-        system::clock_gettime(0, &mut time);
-        let microseconds = time[0] as u64 * 1_000_000 + time[1] as u64 / 1000;
         // A process number has at most 22 bits.
-        let run = microseconds << 22 | system::getpid() as u64;
+        let run = system::microseconds() << 22 | u64::from(system::process_id());
         let _ = RUN.compare_exchange(0, run, Relaxed, Relaxed);
     }
     RUN.load(Relaxed)

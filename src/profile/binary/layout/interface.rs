@@ -5,6 +5,14 @@ use super::RECORD_HEADER_WORDS;
 use core::ffi::c_char;
 use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
 
+/// The largest page that Linux may use on x86-64, or else on another processor.
+pub const fn largest_page_bytes(is_x86_64: bool) -> usize {
+    if is_x86_64 { 4 << 10 } else { 64 << 10 }
+}
+
+/// That of the processor which this is compiled for.
+pub const LARGEST_PAGE_BYTES: usize = largest_page_bytes(cfg!(target_arch = "x86_64"));
+
 /// A translation unit's profiling data. The linker gathers these in one section.
 #[repr(C)]
 pub struct Module {
@@ -77,6 +85,30 @@ pub fn home(key: &[u64], multiplier: u64, mask: u64) -> u64 {
     let folded =
         key.iter().rfold(0, |sum: u64, &word| sum.wrapping_mul(KEY_FOLD).wrapping_add(word));
     folded.wrapping_mul(multiplier).swap_bytes() & mask
+}
+
+/// Where the callers and callees of one thread leave word for each other: a cache line.
+#[repr(C)]
+pub struct Mailbox {
+    /// The thread pointer, or 0 while the mailbox is free.
+    pub owner: AtomicU64,
+    /// Only instrumented code knows what they mean.
+    pub words: [AtomicU64; MAILBOX_WORDS],
+}
+
+pub const MAILBOX_WORDS: usize = 7;
+
+/// How many mailboxes a table has. Instrumented code looks at the thread's [`mailbox_home`] in the
+/// first table itself, and calls the runtime if that has another owner.
+pub const MAILBOXES: usize = 1 << 12;
+
+/// Thread pointers differ in their page numbers, which the product mixes best in bits 32 to 43.
+pub const MAILBOX_SHIFT: u32 = 32 - size_of::<Mailbox>().ilog2();
+pub const MAILBOX_MASK: u64 = ((MAILBOXES - 1) * size_of::<Mailbox>()) as u64;
+
+/// The offset in bytes of the mailbox where the search for that of a `thread` begins.
+pub fn mailbox_home(thread: u64) -> u64 {
+    thread.wrapping_mul(KEY_FOLD) >> MAILBOX_SHIFT & MAILBOX_MASK
 }
 
 /// Where a path that came over a call or a return goes on: at a function's entry or after a call.
