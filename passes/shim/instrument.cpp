@@ -2,11 +2,13 @@
 #include "shim.h"
 
 #include "llvm/Analysis/CFG.h"
+#include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/LoopUtils.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
 #include "llvm/Transforms/Utils/PromoteMemToReg.h"
 
@@ -43,6 +45,12 @@ void pq_branch_before(Instruction *Before, Value *Condition, bool Likely, Instru
 void pq_promote_variables(Function *F, AllocaInst **Variables, size_t Count) {
   DominatorTree Tree(*F);
   PromoteMemToReg(ArrayRef(Variables, Count), Tree);
+}
+
+void pq_set_loop_property(PqHost *Host, BasicBlock *Block, const char *Name, unsigned Number) {
+  auto &Loops = Host->Functions.getResult<LoopAnalysis>(*Block->getParent());
+  if (Loop *Around = Loops.getLoopFor(Block))
+    addStringMetadataToLoop(Around, Name, Number);
 }
 
 MDNode *pq_new_alias_scope(Function *F, PqText Name) {

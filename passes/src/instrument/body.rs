@@ -1,12 +1,13 @@
 //! Emits the code of each step of a function.
 
+use super::aftermath;
 use super::calls::Crossings;
 use super::counters::Counters;
 use super::function::Prepared;
 use super::module::{Entry, ModuleData};
 use super::register::Register;
 use super::schedule::{self, LoopRole, RigidArrival, Step};
-use crate::llvm::{Access, Comparison, Emitter, Value, Variable};
+use crate::llvm::{Access, Comparison, Emitter, Opcode, Value, Variable};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use pathqual_core::graph::{Edge, FlowGraph, Vertex, set_of};
 use pathqual_core::profile::binary::layout::event;
@@ -14,6 +15,7 @@ use pathqual_core::profile::binary::layout::event;
 /// Adds the code that counts to `function`.
 pub fn instrument(function: &Prepared, data: &mut ModuleData) {
     let code = function.flow.function;
+    aftermath::limit_peeling(data.host, function);
     code.allow_side_effects();
     code.gather_static_allocas();
     Body::new(function, data).emit();
@@ -137,6 +139,12 @@ impl<'a, 'module> Body<'a, 'module> {
     /// A path that leaves the function is known once its last vertex begins. Counting it there
     /// catches the paths that end in `exit`, and leaves tail calls at the tail.
     fn visit(&mut self, vertex: Vertex) {
+        let mut instructions = self.function.flow.segments[vertex].instructions.iter();
+        if let Some(crossings) = &self.crossings
+            && instructions.any(|each| each.opcode() == Some(Opcode::LLVMLandingPad))
+        {
+            crossings.resume(&mut self.code, self.data);
+        }
         let potential = self.function.plan.increments.potential(vertex);
         if self.forks.contains(vertex) {
             self.register.pass_fork(&self.code, potential);
@@ -234,6 +242,7 @@ impl<'a, 'module> Body<'a, 'module> {
         self.code.store(slot, zero, Access::Volatile);
         self.begin(ended, self.function.flow.graph.target(edge));
         if let Some(crossings) = &self.crossings {
+            crossings.resume(&mut self.code, self.data);
             crossings.forget_arrivals(&self.code);
         }
         if self.data.options.trace {
@@ -252,6 +261,7 @@ impl<'a, 'module> Body<'a, 'module> {
                 crossings.before_call(code, site, at.callee().expect("a site is a call"), reached);
             }
             Step::AfterCall(site) => {
+                crossings.resume(code, self.data);
                 crossings.after_call(code, site, reached);
                 if self.function.flow.graph.outgoing(vertex).len() == 0 {
                     crossings.count_arrivals(code, reached);

@@ -139,6 +139,11 @@ impl Crossings {
         self.mailbox.write(code, Mail::Before, reached);
     }
 
+    /// Wherever control comes back from other code, which may have moved a fiber to another thread.
+    pub fn resume(&self, code: &mut Emitter, data: &mut ModuleData) {
+        self.mailbox.find(code, data);
+    }
+
     pub fn after_call(&self, code: &Emitter, site: CallSite, reached: Value) {
         let [callee, last] =
             [Mail::Callee, Mail::LastPath].map(|word| self.mailbox.read(code, word));

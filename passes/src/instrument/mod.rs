@@ -5,12 +5,14 @@
 //! ```text
 //!   refusal, sites, places    what the IR allows
 //!   function                  one function's plan
+//!   aftermath                 what the plan may cost later passes
 //!   module                    the data of all plans, and the runtime's entry points
 //!   counters                  the code of one count
 //!   register, mailbox, calls  the code of a path, and of a crossing
 //!   schedule, body            where each piece goes, and its emission
 //! ```
 
+mod aftermath;
 mod body;
 mod calls;
 mod counters;
@@ -39,7 +41,10 @@ const MARK: &CStr = c"pathqual.instrumented";
 pub fn run_in_pipeline(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     let overlap = options.overlap.or(Some(Degree::Full));
     let changed = run(host, &InstrumentOptions { overlap, ..options.clone() })?;
-    host.functions().into_iter().filter(|_| changed).for_each(crate::finish::request_threading);
+    let functions = host.functions().into_iter();
+    functions
+        .filter(|&each| changed && aftermath::affords_threading(each))
+        .for_each(crate::finish::request_threading);
     Ok(changed)
 }
 

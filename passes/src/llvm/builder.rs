@@ -1,12 +1,10 @@
 //! Inkwell's builder on our handles, for the integers, pointers and branches of `pp-finish`.
 
+use super::typed::{built, handle};
 use super::{Block, Host, Type, Value};
 use inkwell::IntPredicate;
-use inkwell::basic_block::BasicBlock;
-use inkwell::builder::BuilderError;
 use inkwell::context::ContextRef;
 use inkwell::types::IntType;
-use inkwell::values::{AsValueRef, InstructionValue, IntValue, PointerValue};
 use llvm_sys::core::*;
 use llvm_sys::target::{LLVMGetModuleDataLayout, LLVMIntPtrTypeInContext};
 
@@ -16,31 +14,10 @@ pub struct Builder {
     context: ContextRef<'static>,
 }
 
-fn integer(value: Value) -> IntValue<'static> {
-    assert!(value.ty().integer_width().is_some());
-    // SAFETY: the handle rule; it is an integer.
-    unsafe { IntValue::new(value.raw()) }
-}
-
-fn pointer(value: Value) -> PointerValue<'static> {
-    assert!(value.ty().is_pointer());
-    // SAFETY: the handle rule; it is a pointer.
-    unsafe { PointerValue::new(value.raw()) }
-}
-
 fn integer_type(ty: Type) -> IntType<'static> {
     assert!(ty.integer_width().is_some());
     // SAFETY: types live as long as the context; it is an integer type.
     unsafe { IntType::new(ty.raw()) }
-}
-
-fn block(block: Block) -> BasicBlock<'static> {
-    // SAFETY: the handle rule.
-    unsafe { BasicBlock::new(block.raw()) }.expect("a handle is not null")
-}
-
-fn built(result: Result<impl AsValueRef, BuilderError>) -> Value {
-    Value::present(result.expect("the builder has a position").as_value_ref())
 }
 
 impl Host {
@@ -59,35 +36,36 @@ impl Host {
 
 impl Builder {
     pub fn before(host: &Host, instruction: Value) -> Self {
-        assert!(instruction.is_instruction());
         let context = host.module().get_context();
         let builder = context.create_builder();
-        // SAFETY: the handle rule; it is an instruction.
-        builder.position_before(&unsafe { InstructionValue::new(instruction.raw()) });
+        builder.position_before(&instruction.typed_instruction());
         Self { builder, context }
     }
 
     /// Goes on in a block that has no terminator yet.
     pub fn move_to_end(&self, of: Block) {
-        self.builder.position_at_end(block(of));
+        self.builder.position_at_end(of.typed());
     }
 
     /// An empty block, laid out before `next`.
     pub fn new_block(&self, name: &str, next: Block) -> Block {
-        let new = self.context.prepend_basic_block(block(next), name);
+        let new = self.context.prepend_basic_block(next.typed(), name);
         Block::new(new.as_mut_ptr()).expect("LLVM has made a block")
     }
 
     /// Ends the block. Each way is a target with its weight.
     pub fn branch(&self, condition: Value, yes: (Block, u64), no: (Block, u64)) {
-        let branch =
-            self.builder.build_conditional_branch(integer(condition), block(yes.0), block(no.0));
+        let branch = self.builder.build_conditional_branch(
+            condition.typed_integer(),
+            yes.0.typed(),
+            no.0.typed(),
+        );
         built(branch).set_weights(&[yes.1, no.1]);
     }
 
     fn compare(&self, how: IntPredicate, left: Value, right: Value) -> Value {
         assert_eq!(left.ty(), right.ty());
-        built(self.builder.build_int_compare(how, integer(left), integer(right), ""))
+        built(self.builder.build_int_compare(how, left.typed_integer(), right.typed_integer(), ""))
     }
 
     pub fn differs(&self, left: Value, right: Value) -> Value {
@@ -107,20 +85,28 @@ impl Builder {
         if number == 0 {
             return value;
         }
-        built(self.builder.build_int_sub(integer(value), integer(like(value, number)), ""))
+        built(self.builder.build_int_sub(
+            value.typed_integer(),
+            like(value, number).typed_integer(),
+            "",
+        ))
     }
 
     /// Extends an integer to 64 bits, with zeros.
     pub fn widen(&self, value: Value) -> Value {
-        built(self.builder.build_int_z_extend(integer(value), self.context.i64_type(), ""))
+        built(self.builder.build_int_z_extend(value.typed_integer(), self.context.i64_type(), ""))
     }
 
     /// Whether `mask` has the bit at `position`. Poison unless that is below the width of its type.
     pub fn has_bit(&self, mask: u64, position: Value) -> Value {
-        let number = |number| integer(like(position, number));
-        let shifted =
-            built(self.builder.build_right_shift(number(mask), integer(position), false, ""));
-        let bit = built(self.builder.build_and(integer(shifted), number(1), ""));
+        let number = |number| like(position, number).typed_integer();
+        let shifted = built(self.builder.build_right_shift(
+            number(mask),
+            position.typed_integer(),
+            false,
+            "",
+        ));
+        let bit = built(self.builder.build_and(shifted.typed_integer(), number(1), ""));
         self.differs(bit, like(position, 0))
     }
 
@@ -130,9 +116,9 @@ impl Builder {
             value
         } else if ty.is_plain_pointer() {
             let ty = self.context.ptr_type(Default::default());
-            built(self.builder.build_int_to_ptr(integer(value), ty, ""))
+            built(self.builder.build_int_to_ptr(value.typed_integer(), ty, ""))
         } else {
-            built(self.builder.build_ptr_to_int(pointer(value), integer_type(ty), ""))
+            built(self.builder.build_ptr_to_int(value.typed_pointer(), integer_type(ty), ""))
         }
     }
 
@@ -149,11 +135,11 @@ impl Builder {
     }
 
     pub fn load(&self, ty: Type, address: Value) -> Value {
-        built(self.builder.build_load(integer_type(ty), pointer(address), ""))
+        built(self.builder.build_load(integer_type(ty), address.typed_pointer(), ""))
     }
 
     pub fn store(&self, address: Value, stored: Value) {
-        built(self.builder.build_store(pointer(address), integer(stored)));
+        built(self.builder.build_store(address.typed_pointer(), stored.typed_integer()));
     }
 
     pub fn offset(&self, base: Value, bytes: i64) -> Value {
@@ -163,7 +149,7 @@ impl Builder {
         let (byte, index) =
             (self.context.i8_type(), self.context.i64_type().const_int(bytes as u64, true));
         // SAFETY: one index suits any type.
-        built(unsafe { self.builder.build_gep(byte, pointer(base), &[index], "") })
+        built(unsafe { self.builder.build_gep(byte, base.typed_pointer(), &[index], "") })
     }
 
     /// Copies `bytes` from one `alloca` to another.
@@ -175,9 +161,9 @@ impl Builder {
         };
         let size = self.context.i64_type().const_int(bytes, false);
         built(self.builder.build_memcpy(
-            pointer(to),
+            to.typed_pointer(),
             alignment(to),
-            pointer(from),
+            from.typed_pointer(),
             alignment(from),
             size,
         ));
@@ -186,5 +172,5 @@ impl Builder {
 
 /// `number` with the type of the integer `value`.
 fn like(value: Value, number: u64) -> Value {
-    Value::present(integer_type(value.ty()).const_int(number, false).as_value_ref())
+    handle(integer_type(value.ty()).const_int(number, false))
 }

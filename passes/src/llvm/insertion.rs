@@ -1,13 +1,21 @@
 //! Finds and makes places for new code in a function.
 
-use super::{Block, Function, Value};
+use super::host::RawHost;
+use super::{Block, Function, Host, Value};
 use llvm_sys::core::{LLVMBasicBlockAsValue, LLVMGetNextInstruction, LLVMIsAInlineAsm};
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
+use std::ffi::{CStr, c_char};
 
 unsafe extern "C" {
     fn pq_first_insertion_point(block: LLVMBasicBlockRef) -> LLVMValueRef;
     fn pq_gather_static_allocas(function: LLVMValueRef);
     fn pq_block_on_edges(from: LLVMBasicBlockRef, to: LLVMBasicBlockRef) -> LLVMBasicBlockRef;
+    fn pq_set_loop_property(
+        host: *mut RawHost,
+        block: LLVMBasicBlockRef,
+        name: *const c_char,
+        number: u32,
+    );
     fn pq_allow_side_effects(function: LLVMValueRef);
     fn pq_is_volatile_or_atomic(instruction: LLVMValueRef) -> bool;
     fn pq_is_must_tail_call(instruction: LLVMValueRef) -> bool;
@@ -58,6 +66,15 @@ impl Block {
         // SAFETY: the handle rule; there is such an edge.
         let new = unsafe { pq_block_on_edges(self.raw(), successor.raw()) };
         Block::new(new).expect("the edge can be split")
+    }
+}
+
+impl Host {
+    /// Sets a property such as `llvm.loop.peeled.count` of the innermost loop around `block`, if
+    /// there is one. No edge of the function has changed since it was last invalidated.
+    pub fn set_loop_property(&self, block: Block, name: &CStr, number: u32) {
+        // SAFETY: the handle rule; the name ends in NUL.
+        unsafe { pq_set_loop_property(self.raw, block.raw(), name.as_ptr(), number) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Counts the paths that came over calls and returns (Tallam, section 3.3).
 
-use super::layout::interface::{Arrival, first_of_prefix};
+use super::layout::interface::{Arrival, Table, first_of_prefix};
 use core::slice::from_raw_parts;
 use core::sync::atomic::Ordering::Relaxed;
 
@@ -22,11 +22,18 @@ unsafe extern "C" fn __pathqual_cross_v1(arrivals: *const Arrival, count: usize,
             degree => first_of_prefix(forks, landing.first_fork, degree, path - reached),
         };
         let key = [first + 1, key[0], key[1], key[2]];
-        let is_counted =
-            landing.atomic == 0 && table.newest().is_some_and(|newest| newest.count_at_home(key));
-        // Before the constructors there is only the spare mailbox, whose mail may be anyone's.
-        if !is_counted && table.image().registered.load(Relaxed) {
-            table.count(key, 1);
+        if landing.atomic != 0 || !table.count_at_home(key) {
+            count_elsewhere(table, key[0], key[1], key[2], key[3]);
         }
+    }
+}
+
+/// The key comes word by word, so that it stays in registers on the usual way.
+#[cold]
+#[inline(never)]
+fn count_elsewhere(table: &Table, first: u64, other: u64, site: u64, path: u64) {
+    // Before the constructors there is only the spare mailbox, whose mail may be anyone's.
+    if table.image().registered.load(Relaxed) {
+        table.count([first, other, site, path], 1);
     }
 }

@@ -47,20 +47,6 @@ impl Generation {
         &self.head.body()[STATE_WORDS..]
     }
 
-    /// Counts `key` if it is in its home slot, as instrumented code does: without a locked
-    /// instruction, which would cost more than all the rest.
-    pub fn count_at_home<const WORDS: usize>(&self, key: [u64; WORDS]) -> bool {
-        let slots = self.slots();
-        let start =
-            home(&key, self.multiplier, 8 * (slots.len() - stride(WORDS)) as u64) as usize / 8;
-        let slot = &slots[start..][..=WORDS];
-        let is_home = slot.iter().zip(key).all(|(stored, word)| stored.get() == word);
-        if is_home {
-            slot[WORDS].store(slot[WORDS].load(Relaxed).wrapping_add(1), Release);
-        }
-        is_home
-    }
-
     /// Counts `key`, unless there is no room near its home.
     fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> Option<Search> {
         let (slots, stride) = (self.slots(), stride(WORDS));
@@ -173,6 +159,24 @@ impl Table {
             self.multiplier.store(newest.multiplier, Release);
         }
         self.publishing.store(false, Release);
+    }
+
+    /// Counts `key` if it is in its home slot, as instrumented code does: without a locked
+    /// instruction, which would cost more than all the rest.
+    pub fn count_at_home<const WORDS: usize>(&self, key: [u64; WORDS]) -> bool {
+        let offset = home(&key, self.multiplier.load(Relaxed), self.mask.load(Acquire));
+        // SAFETY: the mask was read first, so it fits these slots: see `publish`.
+        let slot = unsafe {
+            core::slice::from_raw_parts(
+                self.slots.load(Acquire).byte_add(offset as usize),
+                WORDS + 1,
+            )
+        };
+        let is_home = slot.iter().zip(key).all(|(stored, word)| stored.get() == word);
+        if is_home {
+            slot[WORDS].store(slot[WORDS].load(Relaxed).wrapping_add(1), Release);
+        }
+        is_home
     }
 
     /// Counts `key`, whose first word is neither 0 nor [`BUSY`].

@@ -144,8 +144,15 @@ pub fn first_of_prefix(forks: &[u64], mut fork: usize, degree: u64, way: u64) ->
         if fork == 0 {
             return way;
         }
-        let edges = &forks[fork + 1..].as_chunks().0[..forks[fork] as usize];
-        let [value, next] = edges[edges.partition_point(|&[value, _]| value <= rest) - 1];
+        let [value, next] = match forks[fork..] {
+            // Nearly every fork has two edges, and needs no search.
+            [2, _, next, value, _, ..] if rest < value => [0, next],
+            [2, _, _, value, next, ..] => [value, next],
+            _ => {
+                let edges = &forks[fork + 1..].as_chunks().0[..forks[fork] as usize];
+                edges[edges.partition_point(|&[value, _]| value <= rest) - 1]
+            }
+        };
         (rest, fork) = (rest - value, next as usize);
     }
     way - rest
