@@ -81,8 +81,8 @@ pub struct Program {
     pub has_hand_copy: bool,
 }
 
-/// A real library under a driver of ours. Its workloads are sized so that training takes about a
-/// twentieth of a second, and the reference run a fifth.
+/// A real library under a driver of ours. Its workloads are sized so that the reference run takes
+/// about a fifth of a second.
 const DEFAULTS: Program = Program {
     name: "",
     suite: Suite::Tuning,
