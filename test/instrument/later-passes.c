@@ -6,6 +6,10 @@
 // RUN:   | grep 'computed gotos of their own'
 // RUN: %instrumenting -O2 -mllvm -pp-generate -DHANDLERS=MANY -Rpass=pp-finish -c %s -o %t.o 2>&1 \
 // RUN:   | not grep 'computed gotos of their own'
+//
+// The handlers get labels, which keep block placement from weighing copies of them.
+// RUN: %instrumenting -O2 -mllvm -pp-generate -DHANDLERS=TEN -mllvm -print-after=pathqual-handlers \
+// RUN:   -c %s -o %t.o 2>&1 | grep -c pre-instr-symbol | xargs test 10 -le
 
 // clang-format off
 #define TEN(f, n) f(n##0) f(n##1) f(n##2) f(n##3) f(n##4) f(n##5) f(n##6) f(n##7) f(n##8) f(n##9)
