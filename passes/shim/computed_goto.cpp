@@ -17,6 +17,16 @@ namespace {
 struct Lookup {
   const ConstantArray *Table = nullptr;
   Value *Index = nullptr;
+
+  // The one value of Index that gives Label, with or without a sign.
+  std::optional<uint64_t> slotOf(const Value *Label) const {
+    if (!Table || isa<Constant>(Index) || count(Table->operand_values(), Label) != 1)
+      return {};
+    uint64_t Slot = find(Table->operands(), Label)->getOperandNo();
+    if (!isUIntN(Index->getType()->getIntegerBitWidth() - 1, Slot))
+      return {};
+    return Slot;
+  }
 };
 
 // Whether V only ever chooses, through phis and selects, among constants that Mask leaves alone.
@@ -87,23 +97,34 @@ extern "C" {
 
 Value *pq_block_address(BasicBlock *Block) { return BlockAddress::lookup(Block); }
 
+// If Address is loaded from a constant table that has Label once: the index, and Label's slot.
+Value *pq_index_in_table(Value *Address, Value *Label, uint64_t *Slot) {
+  Lookup Found = lookupOf(Address);
+  std::optional<uint64_t> Own = Found.slotOf(Label);
+  *Slot = Own.value_or(0);
+  return Own ? Found.Index : nullptr;
+}
+
 // Where only the jump to a label leads, replaces its address, and its index in a constant table, by
 // their values. LLVM does this for a switch but not for an indirectbr. The graph stays as it is.
 void pq_substitute_labels(PqHost *Host, IndirectBrInst *Jump) {
   auto &DT = Host->Functions.getResult<DominatorTreeAnalysis>(*Jump->getFunction());
   Value *Address = Jump->getAddress();
-  auto [Table, Index] = lookupOf(Address);
+  Lookup Found = lookupOf(Address);
   for (BasicBlock *Target : Jump->successors()) {
     BasicBlockEdge Edge(Jump->getParent(), Target);
     BlockAddress *Label = BlockAddress::lookup(Target);
     if (!Label || isa<Constant>(Address) || !Edge.isSingleEdge())
       continue;
     replaceDominatedUsesWith(Address, Label, DT, Edge);
-    if (!Table || isa<Constant>(Index) || count(Table->operand_values(), Label) != 1)
+    std::optional<uint64_t> Slot = Found.slotOf(Label);
+    if (!Slot)
       continue;
-    uint64_t Slot = find(Table->operands(), Label)->getOperandNo();
-    if (isUIntN(Index->getType()->getIntegerBitWidth() - 1, Slot))
-      replaceDominatedUsesWith(Index, ConstantInt::get(Index->getType(), Slot), DT, Edge);
+    for (User *Widened : Found.Index->users())
+      if (isa<ZExtInst, SExtInst>(Widened))
+        replaceDominatedUsesWith(Widened, ConstantInt::get(Widened->getType(), *Slot), DT, Edge);
+    replaceDominatedUsesWith(Found.Index, ConstantInt::get(Found.Index->getType(), *Slot), DT,
+                             Edge);
   }
 }
 }

@@ -5,9 +5,11 @@
 mod deferred;
 mod finish;
 mod flow;
+mod heat;
 mod inputs;
 mod instrument;
 mod llvm;
 mod optimize;
 mod pipeline;
 mod probability;
+mod probes;

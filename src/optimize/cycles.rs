@@ -31,3 +31,9 @@ pub const REGISTER: f32 = 0.25;
 /// A load waits about five cycles for the store before it, most of which other work hides.
 pub const FORWARDING: f32 = 2.0;
 pub const MISPREDICTION: f64 = 15.0;
+/// On x86 the amount of a shift must be moved to one register, and the shift takes longer.
+pub const VARIABLE_SHIFT: f32 = 0.5;
+/// The increment, the comparison and the jump back of an iteration.
+pub const LOOP_CONTROL: f32 = 1.0;
+/// Setting a loop up for a trip count that is unknown: its guard, and the remainder of unrolling.
+pub const LOOP_ENTRY: f32 = 3.0;

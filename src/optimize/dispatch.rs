@@ -25,6 +25,10 @@ const WIDE: usize = 24;
 /// jump table by the same measure.
 pub const LIKELY: f64 = 0.66;
 
+/// A computed goto gets a test for a label that it takes this often. The code generator gives each
+/// handler an indirect jump of its own anyway, so a test that often fails would only add to that.
+pub const STICKY: f64 = 0.9;
+
 /// Whether copies of `vertex` share their switch.
 pub fn is_wide(body: &Body, vertex: Vertex) -> bool {
     matches!(body.segments[vertex].fork, Fork::Switch { .. })
@@ -35,8 +39,12 @@ pub fn is_wide(body: &Body, vertex: Vertex) -> bool {
 fn case_pairs(request: &Request, liveness: &Liveness) -> FxHashMap<(Edge, Edge), f64> {
     let (body, graph) = (request.body, &request.body.graph);
     let is_dispatch = |vertex: Vertex| {
-        matches!(body.segments[vertex].fork, Fork::Switch { .. })
-            && graph.outgoing(vertex).len() >= MIN_SUCCESSORS
+        let is_indirect = match body.segments[vertex].fork {
+            Fork::Switch { .. } => graph.outgoing(vertex).len() >= MIN_SUCCESSORS,
+            Fork::Indirect { .. } => true,
+            _ => false,
+        };
+        is_indirect
             // Each new way into a case would need moves that cost more than the jump that it saves.
             && !liveness.spills(vertex)
     };
@@ -74,6 +82,12 @@ pub fn telling_cases(request: &Request, liveness: &Liveness) -> FxHashMap<Edge, 
     for (&(case, next), &count) in &pairs {
         let dispatch = graph.source(case);
         let (likelihood, anyway) = (count / after[case], into[next] / total[dispatch]);
+        if matches!(request.body.segments[dispatch].fork, Fork::Indirect { .. }) {
+            if case == next && likelihood >= STICKY && anyway < STICKY {
+                gains.insert(case, likelihood as f32 * cycles::DISPATCH - cycles::BRANCH);
+            }
+            continue;
+        }
         // The copies of a wide switch still jump to the one that they share.
         let mut gain = if is_wide(request.body, dispatch) { 0.0 } else { cycles::OWN_DISPATCH };
         if likelihood >= LIKELY && anyway < LIKELY {

@@ -39,8 +39,9 @@ mod stages;
 #[cfg(test)]
 mod tests;
 
+pub use automata::values::ValueVersion;
 pub use check::{PlanError, check};
-pub use dispatch::MIN_SUCCESSORS;
+pub use dispatch::{MIN_SUCCESSORS, STICKY};
 pub use frequency::{Counts, Executed};
 pub use notes::{Note, Verdict, counted};
 pub use price::{Price, Summary};
@@ -116,4 +117,11 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
         room: request.room(result.size(&context) - original.size(&context)),
         notes,
     })
+}
+
+/// The checked graph in which each of `versions` has its own copy of its region.
+pub fn versions_for_values(body: &Body, versions: &[ValueVersion]) -> Result<Product, PlanError> {
+    let mut hits = automata::values::Hits { graph: &body.graph, versions };
+    let product = Product::identity(&body.graph).trace(body, &mut hits).product;
+    check(body, &product).map(|()| product)
 }

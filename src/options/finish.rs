@@ -13,6 +13,8 @@ pub struct FinishOptions {
     pub keep_apart: bool,
     pub recurrences: bool,
     pub case_tests: bool,
+    pub goto_tests: bool,
+    pub branches: bool,
 }
 
 impl Default for FinishOptions {
@@ -26,6 +28,8 @@ impl Default for FinishOptions {
             keep_apart: true,
             recurrences: true,
             case_tests: true,
+            goto_tests: true,
+            branches: true,
         }
     }
 }
@@ -47,8 +51,10 @@ pub(super) const TABLE: &[OptionSpec] = &[
     step!("tails", tails, "give each hot handler its own way to a computed goto"),
     step!("edge-values", edge_values, "simplify what a phi gets by the branch that leads to it"),
     step!("sinking", sinking, "move arithmetic to the colder blocks that use it"),
+    step!("branches", branches, "make branches of well-predicted selects that a loop waits for"),
     step!("alignment", alignment, "start short hot loops on a cache line"),
     step!("keep-apart", keep_apart, "keep the code generator from merging the ends of hot blocks"),
     step!("recurrences", recurrences, "test for a value that a loop has just stored"),
     step!("case-tests", case_tests, "test for the likely successors of a switch first"),
+    step!("goto-tests", goto_tests, "test for the label that a computed goto nearly always takes"),
 ];

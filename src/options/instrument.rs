@@ -13,6 +13,7 @@ pub struct InstrumentOptions {
     pub calls: Option<Degree>,
     pub atomic: bool,
     pub trace: bool,
+    pub samples: Option<bool>,
 }
 
 /// Reads `K|full`, or says what was expected.
@@ -47,6 +48,13 @@ pub(super) const TABLE: &[OptionSpec] = &[
         help: "follow paths through K forks after each call and return",
         passes: &[Pass::Instrument],
         set: |options, text| degree(text).map(|k| options.instrument.calls = Some(k)),
+    },
+    OptionSpec {
+        name: "samples",
+        value: "",
+        help: "also sample hot values, and how predictable conditions are",
+        passes: &[Pass::Instrument],
+        set: |options, text| values::switch(text).map(|on| options.instrument.samples = Some(on)),
     },
     OptionSpec {
         name: "atomic",

@@ -16,6 +16,7 @@ pub struct OptimizeOptions {
     pub reduce: bool,
     pub back_edges: bool,
     pub dispatch: bool,
+    pub values: bool,
     pub inline: bool,
     pub unpredictable: bool,
     pub joins: bool,
@@ -39,6 +40,7 @@ impl Default for OptimizeOptions {
             reduce: true,
             back_edges: true,
             dispatch: true,
+            values: true,
             inline: true,
             unpredictable: true,
             joins: true,
@@ -121,6 +123,12 @@ pub(super) const TABLE: &[OptionSpec] = &[
         dispatch,
         &[Pass::Qualify],
         "give a case that predicts the next its own copy of the dispatch"
+    ),
+    switch!(
+        "values",
+        values,
+        &[Pass::Qualify],
+        "test for a value that training nearly always saw, and copy the code that it speeds up"
     ),
     switch!("inline", inline, &[], "in an -O pipeline, inline the calls that have turned out hot"),
     switch!(

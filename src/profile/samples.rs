@@ -48,9 +48,19 @@ pub enum Tally {
 
 pub type Samples = BTreeMap<(Site, Tally), u64>;
 
+/// The value that stands for the function `name` where a callee is sampled.
+pub fn callee_value(name: &str) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(name.as_bytes())
+}
+
 impl Role {
     pub const ALL: [Self; 5] =
         [Self::Argument, Self::Invariant, Self::Span, Self::Operand, Self::Condition];
+
+    /// Whether the site is sampled where a function or a loop is entered.
+    pub fn is_at_entry(self) -> bool {
+        matches!(self, Self::Argument | Self::Invariant | Self::Span)
+    }
 
     pub fn name(self) -> &'static str {
         ["argument", "invariant", "span", "operand", "condition"][self as usize]

@@ -3,6 +3,7 @@
 #
 # differential.sh PLUGIN FOLDER train SOURCE PASSES [FLAG...]
 #   Leaves in FOLDER: in.ll, which is SOURCE after PASSES; its profile, prof; what it prints.
+#   With SAMPLES=1 the profile has hot values and predictability too.
 # differential.sh PLUGIN FOLDER try PASSES
 #   Runs PASSES on in.ll, in FOLDER. Prints each remark as `KIND PASS NAME: TEXT`, then out.ll.
 # differential.sh PLUGIN FOLDER force
@@ -21,7 +22,7 @@ train() {
   ./plain >expected
   [[ -s expected ]]
   opt -S -passes="$passes" raw.bc -o in.ll
-  opt -load-pass-plugin="$plugin" -passes='pp-instrument<overlap=full>' in.ll -o counted.bc
+  opt -load-pass-plugin="$plugin" -passes="pp-instrument<overlap=full;${SAMPLES:+samples}>" in.ll -o counted.bc
   link counted.bc "$(pathqual config --runtime)" -o counted
   PATHQUAL_PROFILE_FILE=prof ./counted | diff expected -
 }

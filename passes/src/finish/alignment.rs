@@ -3,8 +3,8 @@
 //! A processor fetches one line of code a cycle, so a loop of a few cycles that straddles two is
 //! markedly slower. LLVM aligns all loops to 16 bytes, since it cannot afford more for all of them.
 
-use super::heat::Heat;
 use super::job::{Blocks, Job};
+use crate::heat::Heat;
 use anyhow::Result;
 use std::ffi::CStr;
 

@@ -3,8 +3,8 @@
 //! Tail merging trades a jump for a few instructions wherever it can, without a look at the
 //! weights. On a hot path that is a loss, and it undoes much of what was copied.
 
-use super::heat::Heat;
 use super::job::{Blocks, Job};
+use crate::heat::Heat;
 use anyhow::Result;
 use pathqual_core::optimize::cycles;
 

@@ -9,9 +9,9 @@
 //! It is legal because each test only takes a short cut to where the switch would have gone. The
 //! switch keeps all its cases, and is as undefined on poison as the new branch is.
 
-use super::heat::Heat;
 use super::job::{Blocks, Job};
 use crate::flow;
+use crate::heat::Heat;
 use crate::llvm::{Block, Builder, Host, Opcode, Value};
 use anyhow::Result;
 use pathqual_core::finish::cases::{Set, Test, choose};

@@ -11,8 +11,8 @@
 //! The new value is computed before the branch, so also on the other way out, where it may be wrong
 //! or poison. That is legal because arithmetic cannot trap, and only this edge's phi uses it.
 
-use super::heat::Heat;
-use super::job::{Blocks, Job, is_arithmetic};
+use super::job::{Blocks, Job};
+use crate::heat::Heat;
 use crate::llvm::{Block, Host, Opcode, Use, Value};
 use anyhow::Result;
 use pathqual_core::optimize::cycles;
@@ -32,7 +32,7 @@ impl Taken<'_> {
     /// anew, so nothing is computed twice.
     fn value(&self, value: Value, depth: u32) -> Option<Value> {
         let truth = self.host.implied_truth(value, self.branch.operand(0), self.holds);
-        let is_private = is_arithmetic(value) && value.users().nth(1).is_none();
+        let is_private = value.is_arithmetic() && value.users().nth(1).is_none();
         if truth.is_some() || depth == 0 || !is_private || value.block() != self.branch.block() {
             return truth;
         }
@@ -53,7 +53,7 @@ impl Taken<'_> {
 
 fn simplify_phis(job: &Job, block: Block, next: Block, taken: &Taken) {
     for phi in next.phis() {
-        let old = phi.incoming_from(block).filter(|&old| is_arithmetic(old));
+        let old = phi.incoming_from(block).filter(|&old| old.is_arithmetic());
         if let Some(new) = old.and_then(|old| taken.value(old, MAX_DEPTH)) {
             phi.set_incoming(block, new);
             job.remark("EdgeValue", taken.branch, "a value is simpler on one way out of a branch");

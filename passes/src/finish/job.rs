@@ -1,6 +1,6 @@
 //! What every step works with.
 
-use crate::llvm::{Function, Host, Opcode, RemarkKind, Value};
+use crate::llvm::{Function, Host, RemarkKind, Value};
 use pathqual_core::finish::Allowance;
 use pathqual_core::options::Pass;
 
@@ -39,17 +39,5 @@ impl Job<'_> {
     pub fn remark(&self, name: &str, at: Value, what: &str) {
         let message = format!("{}: {what}", self.function.value().demangled_name());
         self.host.remark(Pass::Finish, RemarkKind::Passed, name, at, &message);
-    }
-}
-
-/// Whether `value` is computed from its operands alone, and cannot trap whatever they are. Such an
-/// instruction may be repeated, or left out, anywhere that its operands are at hand.
-pub fn is_arithmetic(value: Value) -> bool {
-    use Opcode::*;
-    match value.opcode() {
-        Some(LLVMAdd | LLVMSub | LLVMMul | LLVMShl | LLVMLShr | LLVMAShr) => true,
-        Some(LLVMAnd | LLVMOr | LLVMXor | LLVMICmp | LLVMSelect | LLVMGetElementPtr) => true,
-        Some(LLVMTrunc | LLVMZExt | LLVMSExt | LLVMPtrToInt | LLVMBitCast) => true,
-        _ => false,
     }
 }

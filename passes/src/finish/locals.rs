@@ -10,8 +10,8 @@
 //! It is legal if those calls are all that see the address, and none keeps a way to use it. They
 //! share one copy, whose address is as constant as the local's was.
 
-use super::heat::Heat;
 use super::job::{Blocks, Job};
+use crate::heat::Heat;
 use crate::llvm::{Block, Builder, Host, Opcode, Use, Value};
 use anyhow::Result;
 use either::Either::{Left, Right};

@@ -4,9 +4,10 @@
 
 mod alignment;
 mod apart;
+mod branches;
 mod cases;
 mod edges;
-mod heat;
+mod gotos;
 mod job;
 mod locals;
 mod recurrences;
@@ -14,10 +15,10 @@ mod sinking;
 mod tails;
 
 use crate::flow::Flow;
+use crate::heat::Heat;
 use crate::llvm::{Function, Host, Opcode};
 use crate::optimize::{Hot, hazards};
 use anyhow::{Result, ensure};
-use heat::Heat;
 use job::{Blocks, Job};
 use pathqual_core::finish::Allowance;
 use pathqual_core::options::{FinishOptions, Options};
@@ -92,15 +93,17 @@ fn run_on(host: &Host, options: &Options, admit: fn(&Function) -> bool) -> Resul
 }
 
 fn steps(wanted: &FinishOptions) -> impl Iterator<Item = Step> {
-    let steps: [(bool, Step); 8] = [
+    let steps: [(bool, Step); 10] = [
         (wanted.locals, ("pp-finish-locals", locals::run)),
         (wanted.tails, (TAILS, tails::run)),
         (wanted.edge_values, ("pp-finish-edge-values", edges::run)),
         (wanted.sinking, ("pp-finish-sinking", sinking::run)),
+        (wanted.branches, ("pp-finish-branches", branches::run)),
         (wanted.alignment, ("pp-finish-alignment", alignment::run)),
         (wanted.keep_apart, KEEP_APART),
         (wanted.recurrences, ("pp-finish-recurrences", recurrences::run)),
         (wanted.case_tests, ("pp-finish-case-tests", cases::run)),
+        (wanted.goto_tests, ("pp-finish-goto-tests", gotos::run)),
     ];
     steps.into_iter().filter_map(|(is_wanted, step)| is_wanted.then_some(step))
 }

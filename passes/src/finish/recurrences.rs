@@ -13,9 +13,9 @@
 //! It is legal for any load of an integer or a plain pointer that is neither volatile nor atomic:
 //! the guess is used only where it equals what was loaded, so the choice of stores is a matter of speed.
 
-use super::heat::Heat;
-use super::job::{Blocks, Job, is_arithmetic};
+use super::job::{Blocks, Job};
 use crate::flow::is_executed;
+use crate::heat::Heat;
 use crate::llvm::{Block, Builder, Opcode, Value};
 use anyhow::Result;
 use indexmap::IndexSet;
@@ -57,7 +57,7 @@ fn same_place(a: Value, b: Value, blocks: &IndexSet<Block>, depth: u32) -> bool 
 }
 
 fn depends_on(value: Value, load: Value, depth: u32) -> bool {
-    let passes_on = is_arithmetic(value) || value.opcode() == Some(Opcode::LLVMPHI);
+    let passes_on = value.is_arithmetic() || value.opcode() == Some(Opcode::LLVMPHI);
     value == load
         || (passes_on && depth > 0 && value.operands().any(|v| depends_on(v, load, depth - 1)))
 }

@@ -7,8 +7,8 @@
 //! It is legal because arithmetic has no effect, and a definition dominates its uses: so its operands
 //! are at hand, with the same values, at the start of every other block that uses it.
 
-use super::heat::Heat;
-use super::job::{Blocks, Job, is_arithmetic};
+use super::job::{Blocks, Job};
+use crate::heat::Heat;
 use crate::llvm::{Block, Opcode, Use, Value};
 use anyhow::Result;
 use indexmap::IndexSet;
@@ -23,7 +23,7 @@ const MAX_SHARE: f64 = 0.3;
 /// An instruction with one variable operand can move without keeping more values alive.
 fn is_movable(instruction: Value) -> bool {
     let is_variable = |v: &Value| !v.is_constant() && v.opcode() != Some(Opcode::LLVMAlloca);
-    is_arithmetic(instruction) && instruction.operands().filter(is_variable).count() <= 1
+    instruction.is_arithmetic() && instruction.operands().filter(is_variable).count() <= 1
 }
 
 /// Replaces `instruction` by a copy in each block that uses it.

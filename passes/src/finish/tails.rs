@@ -2,9 +2,9 @@
 //!
 //! It is legal as every other copy is: the plan is checked, and applied by the optimizer's own code.
 
-use super::heat::{Heat, edge_counts};
 use super::job::{Blocks, Job};
 use crate::flow::Flow;
+use crate::heat::{Heat, edge_counts};
 use crate::llvm::Opcode;
 use crate::optimize::{apply, read};
 use anyhow::{Context, Result};

@@ -1,6 +1,7 @@
 //! Plans one function's counters, and says what it planned.
 
 use super::places;
+use super::samples::Samples;
 use super::sites::sites;
 use crate::flow::{End, Flow, Unit};
 use crate::llvm::{Host, RemarkKind, Value};
@@ -21,6 +22,7 @@ pub struct Prepared {
     pub record: FunctionRecord,
     pub plan: Plan,
     pub rigid: EntitySet<Edge>,
+    pub samples: Samples,
 }
 
 /// Whether `instruction` surely finishes, and has no part in waiting for a thread or a signal.
@@ -53,7 +55,12 @@ impl Prepared {
             quiet: &quiet,
         };
         let plan = Plan::new(&subject, options);
-        let prepared = Self { flow, numbering, record, plan, rigid };
+        let samples = if options.samples == Some(true) {
+            Samples::plan(host, &flow)
+        } else {
+            Samples::default()
+        };
+        let prepared = Self { flow, numbering, record, plan, rigid, samples };
         prepared.remark(host);
         Ok(prepared)
     }
@@ -96,6 +103,7 @@ impl Prepared {
         headers.extend(self.plan.overlap.as_ref().map(|overlap| overlap.counters));
         headers.extend(options.calls.iter().flat_map(|&k| self.crossing_headers(k)));
         headers.extend(options.trace.then(|| self.trace_header()));
+        headers.extend(self.samples.header(self.record.identifier));
         headers
     }
 }

@@ -4,6 +4,7 @@
 //!
 //! ```text
 //!   refusal, sites, places    what the IR allows
+//!   samples                   the code that samples values and conditions
 //!   function                  one function's plan
 //!   aftermath                 what the plan may cost later passes
 //!   module                    the data of all plans, and the runtime's entry points
@@ -22,6 +23,7 @@ mod module;
 mod places;
 mod refusal;
 mod register;
+mod samples;
 mod schedule;
 mod sites;
 
@@ -37,10 +39,12 @@ use std::ffi::CStr;
 /// Named metadata. It survives in bitcode, and ThinLTO does not import it into other modules.
 const MARK: &CStr = c"pathqual.instrumented";
 
-/// Instruments for `generate`, where the optimizer wants whole pairs of paths unless told otherwise.
+/// Instruments for `generate`, where the optimizer wants whole pairs of paths, and samples,
+/// unless told otherwise.
 pub fn run_in_pipeline(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     let overlap = options.overlap.or(Some(Degree::Full));
-    let changed = run(host, &InstrumentOptions { overlap, ..options.clone() })?;
+    let samples = options.samples.or(Some(overlap == Some(Degree::Full)));
+    let changed = run(host, &InstrumentOptions { overlap, samples, ..options.clone() })?;
     let functions = host.functions().into_iter();
     functions
         .filter(|&each| changed && aftermath::affords_threading(each))
@@ -70,8 +74,14 @@ pub fn run(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     let options = &InstrumentOptions { atomic, ..options.clone() };
     let prepared = prepare(host, functions, options)?;
     if !prepared.is_empty() {
+        let mut samplers = samples::Runtime::new(host);
         let mut data = ModuleData::new(host, &prepared, options);
-        prepared.iter().for_each(|function| body::instrument(function, &mut data));
+        for function in &prepared {
+            body::instrument(function, &mut data);
+            if let Some(header) = function.samples.header(function.record.identifier) {
+                function.samples.emit(&mut samplers, function.flow.function, data.place_of(header));
+            }
+        }
     }
     Ok(true)
 }

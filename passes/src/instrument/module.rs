@@ -123,7 +123,7 @@ impl<'a> ModuleData<'a> {
         let headers = functions.iter().flat_map(|function| function.headers(options));
         let (array_headers, table_headers): (Vec<_>, Vec<_>) = std::iter::once(DROPPED)
             .chain(headers)
-            .partition(|header| header.storage == Storage::Array);
+            .partition(|header| header.storage != Storage::Table);
         let mut offsets = BTreeMap::new();
         let mut bytes = 0;
         for header in &array_headers {
@@ -179,7 +179,7 @@ impl<'a> ModuleData<'a> {
 
     /// The global that holds the counters of `header`, and their offset in it.
     pub fn place_of(&self, header: RecordHeader) -> (Value, usize) {
-        let global = if header.storage == Storage::Array { self.arrays } else { self.tables };
+        let global = if header.storage != Storage::Table { self.arrays } else { self.tables };
         (global, self.offsets[&header.series])
     }
 

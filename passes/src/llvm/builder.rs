@@ -72,6 +72,46 @@ impl Builder {
         self.compare(IntPredicate::NE, left, right)
     }
 
+    /// Compares two integers or two pointers.
+    pub fn is_same(&self, left: Value, right: Value) -> Value {
+        if !left.ty().is_pointer() {
+            return self.compare(IntPredicate::EQ, left, right);
+        }
+        assert_eq!(left.ty(), right.ty());
+        built(self.builder.build_int_compare(
+            IntPredicate::EQ,
+            left.typed_pointer(),
+            right.typed_pointer(),
+            "",
+        ))
+    }
+
+    pub fn both(&self, left: Value, right: Value) -> Value {
+        built(self.builder.build_and(left.typed_integer(), right.typed_integer(), ""))
+    }
+
+    pub fn difference(&self, left: Value, right: Value) -> Value {
+        built(self.builder.build_int_sub(left.typed_integer(), right.typed_integer(), ""))
+    }
+
+    /// Adds `distance` to an integer, or that many bytes to a pointer. It may wrap around.
+    pub fn advance(&self, start: Value, distance: Value) -> Value {
+        let (byte, distance) = (self.context.i8_type(), distance.typed_integer());
+        match start.ty().is_pointer() {
+            // SAFETY: one index suits any type.
+            true => built(unsafe {
+                self.builder.build_gep(byte, start.typed_pointer(), &[distance], "")
+            }),
+            false => built(self.builder.build_int_add(start.typed_integer(), distance, "")),
+        }
+    }
+
+    /// A phi without predecessors. The builder must be at the top of its block.
+    pub fn phi(&self, ty: Type) -> Value {
+        // SAFETY: the builder has a position, and types live as long as the context.
+        Value::present(unsafe { LLVMBuildPhi(self.builder.as_mut_ptr(), ty.raw(), c"".as_ptr()) })
+    }
+
     pub fn equals(&self, value: Value, number: u64) -> Value {
         self.compare(IntPredicate::EQ, value, like(value, number))
     }

@@ -6,6 +6,7 @@ use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 
 unsafe extern "C" {
     fn pq_block_address(block: LLVMBasicBlockRef) -> LLVMValueRef;
+    fn pq_index_in_table(of: LLVMValueRef, label: LLVMValueRef, slot: &mut u64) -> LLVMValueRef;
     fn pq_substitute_labels(host: *mut RawHost, jump: LLVMValueRef);
 }
 
@@ -14,6 +15,17 @@ impl Block {
     pub fn address(self) -> Option<Value> {
         // SAFETY: the handle rule.
         Value::new(unsafe { pq_block_address(self.raw()) })
+    }
+}
+
+impl Value {
+    /// If this address is loaded from a constant table that has `label` once: the index of the
+    /// load, and the slot of the label.
+    pub fn index_in_table(self, label: Value) -> Option<(Value, u64)> {
+        let mut slot = 0;
+        // SAFETY: the handle rule; the shim accepts any values.
+        let index = Value::new(unsafe { pq_index_in_table(self.raw(), label.raw(), &mut slot) });
+        index.map(|index| (index, slot))
     }
 }
 

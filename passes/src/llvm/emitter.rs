@@ -92,6 +92,10 @@ impl Emitter {
         self.add(a, self.constant(b))
     }
 
+    pub fn subtract(&self, a: Value, b: Value) -> Value {
+        built(self.builder.build_int_sub(a.typed_integer(), b.typed_integer(), ""))
+    }
+
     pub fn multiply(&self, a: Value, b: Value) -> Value {
         built(self.builder.build_int_mul(a.typed_integer(), b.typed_integer(), ""))
     }

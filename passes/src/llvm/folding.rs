@@ -66,6 +66,27 @@ impl Value {
     }
 
     /// Whether this is `undef` or `poison`.
+    /// Whether this is computed from its operands alone, and cannot trap whatever they are. Such an
+    /// instruction may be repeated, or left out, anywhere that its operands are at hand.
+    pub fn is_arithmetic(self) -> bool {
+        use super::Opcode::*;
+        let Some(opcode) = self.opcode() else { return false };
+        matches!(opcode, LLVMAdd | LLVMSub | LLVMMul | LLVMShl | LLVMLShr | LLVMAShr)
+            || matches!(opcode, LLVMAnd | LLVMOr | LLVMXor | LLVMICmp | LLVMSelect)
+            || matches!(opcode, LLVMTrunc | LLVMZExt | LLVMSExt | LLVMPtrToInt | LLVMBitCast)
+            || opcode == LLVMGetElementPtr
+    }
+
+    /// Whether equal operands always give this the same result, which has no rounding.
+    pub fn is_foldable(self) -> bool {
+        use super::Opcode::*;
+        const EXACT: [&str; 8] = ["smin", "smax", "umin", "umax", "abs", "ctlz", "cttz", "ctpop"];
+        let is_exact = |name: String| name.split('.').nth(1).is_some_and(|n| EXACT.contains(&n));
+        self.is_arithmetic()
+            || matches!(self.opcode(), Some(LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem))
+            || self.intrinsic().is_some_and(is_exact)
+    }
+
     pub fn is_undefined(self) -> bool {
         self.is(LLVMIsAUndefValue)
     }

@@ -192,6 +192,11 @@ impl Block {
         self.0
     }
 
+    pub fn function(self) -> Function {
+        // SAFETY: the handle rule.
+        Function(unsafe { LLVMGetBasicBlockParent(self.0) })
+    }
+
     pub fn instructions(self) -> impl Iterator<Item = Value> {
         // SAFETY: the handle rule.
         let first = Value::new(unsafe { LLVMGetFirstInstruction(self.0) });

@@ -24,6 +24,8 @@ mod machine;
 mod speculation;
 mod speculator;
 mod stubs;
+mod tags;
+mod trips;
 mod typed;
 mod uses;
 mod weights;

@@ -7,7 +7,7 @@ use anyhow::Result;
 use pathqual_core::graph::Loops;
 use pathqual_core::optimize::{Executed, Price, Summary};
 use pathqual_core::options::{self, Options};
-use pathqual_core::profile::{Lookup, Profile};
+use pathqual_core::profile::{Lookup, Profile, Samples};
 use std::ffi::CStr;
 use std::rc::Rc;
 
@@ -27,6 +27,7 @@ pub struct Guide {
     pub price: Price,
     /// What one of these counts is in the function's entry count.
     pub scale: f64,
+    pub samples: Samples,
 }
 
 /// The name and text of the remark that says why a function is left alone.
@@ -105,6 +106,7 @@ impl<'a> Guidance<'a> {
                 executed: Executed::from_profile(found)?,
                 price: *price,
                 scale: self.scale,
+                samples: found.samples.clone(),
             }),
             Lookup::Stale => {
                 Err(("StaleProfile", "the function has changed since it was profiled"))
@@ -130,6 +132,7 @@ impl<'a> Guidance<'a> {
             executed: Executed::estimate(&flow.graph, &flow.recording_edges(), &frequencies, limit),
             price,
             scale: 1.0,
+            samples: Samples::new(),
         })
     }
 }

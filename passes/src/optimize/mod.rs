@@ -1,6 +1,7 @@
 //! `pp-qualify` and `pp-split`: reads each function, has it planned, and applies the plan.
 
 pub mod apply;
+pub mod choices;
 mod cleanup;
 mod guidance;
 pub mod hazards;
@@ -8,7 +9,8 @@ mod inlining;
 mod oracle;
 pub mod read;
 mod report;
-mod vectorizable;
+mod values;
+pub mod vectorizable;
 mod weights;
 
 pub use inlining::Hot;
@@ -16,14 +18,16 @@ pub use inlining::Hot;
 use crate::flow::{Flow, Unit};
 use crate::inputs::Functions;
 use crate::llvm::{Host, Opcode};
+use crate::probes::{self, Probe, Shape};
 use anyhow::{Result, ensure};
 use guidance::{COPIED, Guidance, Guide};
 use oracle::Values;
 use pathqual_core::decisions::{self, Decision};
 use pathqual_core::finish::Allowance;
 use pathqual_core::graph::FlowGraph;
-use pathqual_core::optimize::{self, Note, Request};
+use pathqual_core::optimize::{self, Note, Plan, Request, body::Body};
 use pathqual_core::options::{OptimizeOptions, Options, Pass};
+use values::Seen;
 use weights::Weights;
 
 /// Marks a function that an -O pipeline has handled. Under LTO the pipeline meets it again.
@@ -31,6 +35,9 @@ const HANDLED: &str = "pathqual-optimized";
 
 /// Stands in a bisection for all that a profile does to a module, from its entry counts on.
 const PROFILE_STEP: &str = "pp-profile";
+
+/// The same for the tests for one function's hot values.
+const VALUES_STEP: &str = "pp-qualify-values";
 
 /// Runs `pp-split`, and with a profile `pp-qualify`, on the functions that have not had them yet.
 pub fn run_in_pipeline(host: &Host, functions: Functions, options: &Options) -> Result<Hot> {
@@ -120,6 +127,7 @@ fn optimize_function(
     guide: &Guide,
 ) -> Result<Done> {
     let (function, executed) = (flow.function, &guide.executed);
+    let probes = sampled_probes(host, &flow, guide, options, passes);
     // This changes the code whether or not a copy follows, which mere estimates seldom pay for.
     if options.growth != Some(0) && (options.force || function.entry_count().is_some()) {
         let ends = flow.segments.values().map(|segment| segment.last());
@@ -137,7 +145,7 @@ fn optimize_function(
         price: guide.price,
         refusal: hazards::of_function(&flow),
     };
-    let plan = match optimize::plan(&request) {
+    let mut plan = match optimize::plan(&request) {
         Ok(plan) => plan,
         Err(error) => {
             let message =
@@ -150,19 +158,61 @@ fn optimize_function(
     let decision = options.decisions.is_some().then(|| report::decision(unit, &flow, &plan));
     let room = plan.room.filter(|_| executed.measured && passes.contains(&Pass::Qualify));
     let price = guide.price.added * guide.scale;
-    let done = Done { decision, allowance: room.map(|room| Allowance { price, room }) };
+    let mut done = Done { decision, allowance: room.map(|room| Allowance { price, room }) };
+    if options.unpredictable {
+        let predictable = choices::mark(host, &flow, &probes, &guide.samples);
+        plan.coin_flips.retain(|&fork| !predictable.contains(fork));
+    }
+    let tests_values = options.values && !probes.is_empty() && done.allowance.is_some();
+    let seen = (tests_values && host.should_run(VALUES_STEP, &function.name()))
+        .then(|| Seen::note(host, &probes, &guide.samples));
+    carry_out(host, options, flow, &body, &plan, executed.measured)?;
+    if let Some((seen, allowance)) = seen.zip(done.allowance.as_mut())
+        && values::run(host, function, seen, allowance, options.force)?
+    {
+        function.mark(COPIED);
+        options.cleanup.then(|| values::clean_up(host, function)).transpose()?;
+    }
+    Ok(done)
+}
+
+/// The probes of a function that has samples, if anything may be made of them.
+fn sampled_probes(
+    host: &Host,
+    flow: &Flow,
+    guide: &Guide,
+    options: &OptimizeOptions,
+    passes: &[Pass],
+) -> Vec<Probe> {
+    let is_wanted = passes.contains(&Pass::Qualify) && options.growth != Some(0);
+    match is_wanted && !guide.samples.is_empty() {
+        true => probes::list(host, flow, &Shape::new(flow)),
+        false => Vec::new(),
+    }
+}
+
+/// Gives the function the graph of `plan`, and its weights if they were `measured`.
+fn carry_out(
+    host: &Host,
+    options: &OptimizeOptions,
+    flow: Flow,
+    body: &Body,
+    plan: &Plan,
+    measured: bool,
+) -> Result<()> {
+    let function = flow.function;
     // Estimated counts say nothing that the weights they came from do not.
-    let weights = if executed.measured {
-        Weights::new(host, &flow, &plan, options.unpredictable)
+    let weights = if measured {
+        Weights::new(host, &flow, plan, options.unpredictable)
     } else {
         Weights::default()
     };
-    if !plan.copies_anything(&body) {
+    if !plan.copies_anything(body) {
         weights.set(|vertex| flow.segments[plan.product.origin[vertex]].last());
         host.invalidate(function);
-        return Ok(done);
+        return Ok(());
     }
-    apply::copy(&flow, &body, &plan.product, &plan.shared, &weights);
+    apply::copy(&flow, body, &plan.product, &plan.shared, &weights);
     function.mark(COPIED);
     host.invalidate(function);
     ensure!(
@@ -171,7 +221,7 @@ fn optimize_function(
         function.name()
     );
     if options.cleanup {
-        cleanup::run(host, function, &body, &plan)?;
+        cleanup::run(host, function, body, plan)?;
     }
-    Ok(done)
+    Ok(())
 }

@@ -4,15 +4,13 @@ use super::hazards;
 use super::oracle::Values;
 use crate::flow::{self, End, Flow, is_executed};
 use crate::llvm::{self, Block, Host, Opcode, Type};
+use crate::probes::paying_operand;
 use cranelift_entity::SecondaryMap;
 use indexmap::IndexSet;
 use pathqual_core::graph::Edge;
 use pathqual_core::optimize::body::{Body, Cell, Fork, Instruction, Kind, Segment, Value};
 use pathqual_core::optimize::cycles;
 use rustc_hash::FxHashMap;
-
-/// The routines that LLVM expands in line when their third argument, a length, is a constant.
-const TAKE_LENGTH: [&str; 5] = ["llvm.memcpy", "llvm.memmove", "llvm.memset", "memcmp", "bcmp"];
 
 struct Reader<'a> {
     values: &'a Values<'a>,
@@ -72,7 +70,7 @@ fn moves(flow: &Flow, values: &Values) -> SecondaryMap<Edge, Vec<(Value, Value)>
     moves
 }
 
-fn cycles_of(opcode: Opcode, instruction: llvm::Value) -> f32 {
+pub fn cycles_of(opcode: Opcode, instruction: llvm::Value) -> f32 {
     use Opcode::*;
     match opcode {
         LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem if instruction.operand(1).is_constant() => {
@@ -86,24 +84,6 @@ fn cycles_of(opcode: Opcode, instruction: llvm::Value) -> f32 {
         | LLVMFreeze => 0.0,
         _ => cycles::SIMPLE,
     }
-}
-
-/// The operand that is worth much as a constant, even if the result is none.
-fn prize(opcode: Opcode, instruction: llvm::Value) -> Option<(llvm::Value, f32)> {
-    use Opcode::*;
-    if matches!(opcode, LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem) {
-        return Some((instruction.operand(1), cycles::CONSTANT_DIVISOR));
-    }
-    let callee = instruction.callee()?;
-    let Some(function) = callee.as_function() else {
-        return Some((callee, cycles::CONSTANT_CALLEE));
-    };
-    let name = function.name();
-    let is = |routine: &&str| {
-        name.strip_prefix(routine).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-    };
-    let length = instruction.operands().nth(2).filter(|_| TAKE_LENGTH.iter().any(is))?;
-    Some((length, cycles::CONSTANT_LENGTH))
 }
 
 impl Reader<'_> {
@@ -133,8 +113,8 @@ impl Reader<'_> {
             kind,
             operands,
             cycles: cycles_of(opcode, instruction),
-            prize: prize(opcode, instruction)
-                .map(|(operand, cycles)| (self.values.number_of(operand), cycles)),
+            prize: paying_operand(instruction)
+                .map(|(operand, what)| (self.values.number_of(operand), what.cycles())),
         })
     }
 

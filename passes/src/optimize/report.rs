@@ -1,10 +1,11 @@
 //! Tells the user what was decided: as remarks, and in files for `pathqual report`.
 
 use crate::flow::{Flow, Unit, is_executed};
-use crate::llvm::{Host, RemarkKind};
+use crate::llvm::{Function, Host, RemarkKind, Value};
 use cranelift_entity::EntityRef;
 use pathqual_core::decisions::{CopiedVertex, Decision};
 use pathqual_core::optimize::{Note, Plan, Verdict};
+use pathqual_core::options::Pass;
 
 pub fn remark(host: &Host, flow: &Flow, note: &Note) {
     let kind = match note.verdict {
@@ -17,6 +18,12 @@ pub fn remark(host: &Host, flow: &Flow, note: &Note) {
         segment.instructions.iter().copied().find(|&i| is_executed(i) && i.source_line().is_some());
     let message = format!("{}: {}", flow.function.value().demangled_name(), note.message);
     host.remark(note.pass, kind, note.name, located.unwrap_or_else(|| flow.anchor()), &message);
+}
+
+/// Says `what` `pp-qualify` has done besides copying paths.
+pub fn done(host: &Host, function: Function, name: &str, at: Value, what: &str) {
+    let message = format!("{}: {what}", function.value().demangled_name());
+    host.remark(Pass::Qualify, RemarkKind::Passed, name, at, &message);
 }
 
 pub fn decision(unit: &Unit, flow: &Flow, plan: &Plan) -> Decision {

@@ -13,7 +13,7 @@
 //!   environment, settings, process      what holds for the whole process
 //!   store, live                         the profile on disk
 //!   memory, record                      room for counts
-//!   table, rows, trace                  counting
+//!   table, rows, trace, samples         counting
 //!   mailboxes, crossing                 counting across calls
 //!   counts, registry                    an image's counts, and all images
 //!   peers, entry                        other copies of the runtime, and the program
@@ -35,6 +35,7 @@ mod process;
 mod record;
 mod registry;
 mod rows;
+mod samples;
 mod settings;
 mod stack;
 mod store;

@@ -3,4 +3,5 @@
 pub mod repeats;
 pub mod trie;
 pub mod uncontrolled;
+pub mod values;
 pub mod versions;

@@ -157,3 +157,17 @@ pub fn first_of_prefix(forks: &[u64], mut fork: usize, degree: u64, way: u64) ->
     }
     way - rest
 }
+
+/// How many rows a sampled site has in its function's record.
+pub const SAMPLE_ROWS: usize = 4;
+
+/// The words of zeros in which the runtime keeps the state of a value's site, and of a condition's.
+/// Instrumented code counts down the first, and calls the runtime when that is below zero.
+pub const SAMPLER_WORDS: [usize; 2] = [16, 144];
+
+/// A function that an indirect call may reach, with the value that a profile knows it by.
+#[repr(C)]
+pub struct Callee {
+    pub address: u64,
+    pub name: u64,
+}

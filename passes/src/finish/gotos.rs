@@ -1,0 +1,70 @@
+//! Tests for the label that a computed goto nearly always takes.
+//!
+//! ```text
+//!   goto *handlers[state];      =>      if (state == WORD) goto word;
+//!                                       goto *handlers[state];
+//! ```
+//!
+//! A direct branch needs no load of its target, and is predicted sooner than an indirect jump.
+//!
+//! It is legal because the test only takes a short cut to where the goto would have gone: it
+//! compares the address itself, or the index into a constant table that has the label there. It is
+//! as undefined on poison as the goto is.
+
+use super::job::{Blocks, Job};
+use crate::heat::Heat;
+use crate::llvm::{Block, Builder, Host, Opcode, Value};
+use anyhow::Result;
+use pathqual_core::optimize::{STICKY, cycles};
+
+/// The comparison and its branch.
+const SIZE: f64 = 2.0;
+
+fn test_first(host: &Host, goto: Value, label: Block, address: Value, counts: [u64; 2]) {
+    let (head, target) = (goto.block().expect("the goto is in a block"), goto.operand(0));
+    let rest = goto.split_block();
+    head.terminator().erase();
+    let builder = Builder::before(host, goto);
+    builder.move_to_end(head);
+    let is_label = match target.index_in_table(address) {
+        Some((index, slot)) => builder.equals(index, slot),
+        None => builder.is_same(target, address),
+    };
+    builder.branch(is_label, (label, counts[0]), (rest, counts[1]));
+    for phi in label.phis() {
+        phi.add_incoming(head, phi.incoming_from(rest).expect("the goto leads there"));
+    }
+    // The weight of a cycle's entry belongs to the block in which the cycle is entered.
+    goto.move_metadata("irr_loop", Some(head.terminator()));
+    if let Some(weights) = rest.weights() {
+        let left =
+            |(weight, next): (u32, Block)| if next == label { 0 } else { weight.max(1).into() };
+        goto.set_weights(&Vec::from_iter(weights.into_iter().zip(rest.successors()).map(left)));
+    }
+}
+
+pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
+    let (graph, mut changed) = (&heat.graph, false);
+    for (vertex, block) in heat.ends() {
+        let goto = block.terminator();
+        let edges = graph.outgoing(vertex);
+        let usual = edges.clone().max_by(|&a, &b| heat.edges[a].total_cmp(&heat.edges[b]));
+        let Some(usual) = usual.filter(|_| goto.opcode() == Some(Opcode::LLVMIndirectBr)) else {
+            continue;
+        };
+        let (hits, all) = (heat.edges[usual], edges.map(|edge| heat.edges[edge]).sum::<f64>());
+        let label = heat.block_of[graph.target(usual)];
+        let Some(address) = label.address().filter(|found| found.ty() == goto.operand(0).ty())
+        else {
+            continue;
+        };
+        let saved = hits * f64::from(cycles::DISPATCH) - all * f64::from(cycles::BRANCH);
+        if (job.force || hits >= STICKY * all) && job.buy(saved, SIZE) {
+            job.remark("GotoTested", goto, "a computed goto first tests for its usual label");
+            let counts = [hits, all - hits].map(|count| (count.ceil() as u64).min(u64::MAX / 2));
+            test_first(job.host, goto, label, address, counts);
+            changed = true;
+        }
+    }
+    Ok(Blocks::changed_if(changed))
+}
