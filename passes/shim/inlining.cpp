@@ -1,4 +1,4 @@
-// Inlines a call as LLVM's inliner would, with the counts shared out between the two bodies.
+// The tests of LLVM's inliners, and the inlining itself.
 #include "shim.h"
 
 #include "llvm/Analysis/AssumptionCache.h"
@@ -18,18 +18,42 @@ template <typename Analysis> auto getter(PqHost *Host) {
          typename Analysis::Result & { return Host->Functions.getResult<Analysis>(F); };
 }
 
+const char *reason(InlineResult Result) {
+  return Result.isSuccess() ? nullptr : Result.getFailureReason();
+}
+
 } // namespace
 
 extern "C" {
 
-// Whether LLVM's inliner would take Call, if it met it now.
-bool pq_would_inline(PqHost *Host, CallBase *Call) {
+// In all of these, Call calls a function that has a body, with that function's type.
+
+// Why the attributes of the call, its caller or its callee forbid inlining, or why the two bodies
+// cannot be joined. Null if nothing does.
+const char *pq_inlining_obstacle(PqHost *Host, CallBase *Call) {
   Function *Callee = Call->getCalledFunction();
-  return Callee && !Callee->isDeclaration() &&
-         bool(getInlineCost(*Call, getInlineParams(), getter<TargetIRAnalysis>(Host)(*Callee),
+  std::optional<InlineResult> Result = getAttributeBasedInliningDecision(
+      *Call, Callee, getter<TargetIRAnalysis>(Host)(*Callee), getter<TargetLibraryAnalysis>(Host));
+  InlineFunctionInfo Info;
+  return reason(Result && !Result->isSuccess() ? *Result : CanInlineCallSite(*Call, Info));
+}
+
+// Why the body of Callee can be inlined nowhere, or null.
+const char *pq_body_obstacle(Function *Callee) { return reason(isInlineViable(*Callee)); }
+
+// Whether LLVM's cost analysis would take Call, if it met it now.
+bool pq_would_inline(PqHost *Host, CallBase *Call) {
+  return bool(getInlineCost(*Call, getInlineParams(),
+                            getter<TargetIRAnalysis>(Host)(*Call->getCalledFunction()),
                             getter<AssumptionAnalysis>(Host), getter<TargetLibraryAnalysis>(Host),
                             getter<BlockFrequencyAnalysis>(Host),
                             &Host->Modules.getResult<ProfileSummaryAnalysis>(Host->M)));
+}
+
+// Leaves the caller's analyses stale.
+bool pq_inline(CallBase *Call) {
+  InlineFunctionInfo Info;
+  return InlineFunction(*Call, Info, /*MergeAttributes=*/true).isSuccess();
 }
 
 // Keeps the caller's block frequencies up to date. Its other analyses are left stale.

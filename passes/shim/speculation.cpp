@@ -2,14 +2,11 @@
 #include "shim.h"
 
 #include "llvm/Analysis/ConstantFolding.h"
-#include "llvm/Analysis/InlineCost.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
-#include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Operator.h"
 #include "llvm/Transforms/Utils/BuildLibCalls.h"
-#include "llvm/Transforms/Utils/Cloning.h"
 
 using namespace llvm;
 
@@ -118,20 +115,5 @@ Value *pq_copy_with_operands(PqHost *Host, Instruction *I, Value **Operands) {
     return Copy;
   Copy->deleteValue();
   return Folded;
-}
-
-// Returns null, or why the call stays.
-const char *pq_inline_call(PqHost *Host, CallBase *Call) {
-  Function &Caller = *Call->getFunction(), &Callee = *Call->getCalledFunction();
-  auto &Target = Host->Functions.getResult<TargetIRAnalysis>(Caller);
-  if (!Target.areInlineCompatible(&Caller, &Callee) ||
-      !AttributeFuncs::areInlineCompatible(Caller, Callee))
-    return "conflicting attributes";
-  InlineFunctionInfo Info;
-  InlineResult Result = isInlineViable(Callee);
-  if (Result.isSuccess())
-    Result = InlineFunction(*Call, Info, /*MergeAttributes=*/true);
-  Host->Functions.invalidate(Caller, PreservedAnalyses::none());
-  return Result.isSuccess() ? nullptr : Result.getFailureReason();
 }
 }

@@ -12,7 +12,7 @@
 use super::code::Code;
 use super::markers::{self, Marker};
 use super::remark;
-use crate::llvm::{Function, Host, RemarkKind, Value};
+use crate::llvm::{Function, Host, RemarkKind, Value, Wishes};
 use indexmap::{IndexMap, IndexSet};
 use pathqual_core::deferred::{Action, Form, Node};
 
@@ -56,7 +56,10 @@ fn inline(host: &Host, call: Value, callee: Function, room: &mut usize) -> Resul
     }
     let left = room.checked_sub(markers::instructions(callee).count());
     let left = left.ok_or("the module would grow too much")?;
-    host.inline_call(call).map(|()| *room = left)
+    // At -O0 every function is `noinline` and `optnone`, and an op must answer as it does at -O2.
+    host.inlinable(call, Wishes::Ignored)?.inline();
+    *room = left;
+    Ok(())
 }
 
 /// The calls of functions whose op can be followed by their return, after which something matters.

@@ -25,7 +25,7 @@ pub struct Function(LLVMValueRef);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type(LLVMTypeRef);
 
-fn attribute_kind(name: &str) -> u32 {
+pub(super) fn attribute_kind(name: &str) -> u32 {
     // SAFETY: the pointer and length are those of `name`.
     unsafe { LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()) }
 }

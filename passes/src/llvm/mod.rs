@@ -37,6 +37,7 @@ pub use emitter::{Access, Comparison, Emitter, Variable};
 pub use entry::{Place, flags};
 pub use expressions::Clobbers;
 pub use host::{Host, RemarkKind};
+pub use inlining::{Inlinable, Wishes};
 pub use ir::{Block, Function, Opcode, Type, Value};
 pub use speculator::Speculator;
 pub use stubs::Scalar;

@@ -5,7 +5,6 @@ use super::{Block, Function, Host, Opcode, Text, Type, Value};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
 use llvm_sys::{LLVMAtomicOrdering, LLVMLinkage};
-use std::ffi::{CStr, c_char};
 
 /// What an instruction may do to memory: the shim's `PqEffects`.
 #[repr(C)]
@@ -37,7 +36,6 @@ unsafe extern "C" {
     fn pq_parameter_index(parameter: LLVMValueRef) -> u32;
     fn pq_is_restrict(parameter: LLVMValueRef) -> bool;
     fn pq_has_fast_math(instruction: LLVMValueRef) -> bool;
-    fn pq_inline_call(host: *mut RawHost, call: LLVMValueRef) -> *const c_char;
 }
 
 impl Host {
@@ -66,18 +64,6 @@ impl Host {
         // SAFETY: the handle rule.
         let base = unsafe { pq_element_base(self.raw, value.raw(), &mut is_constant, &mut offset) };
         Some((Value::new(base)?, is_constant.then_some(offset)))
-    }
-
-    /// Replaces `call` by the body of its [`Value::exact_callee`], or says why it cannot.
-    pub fn inline_call(&self, call: Value) -> Result<(), String> {
-        assert!(call.exact_callee().is_some());
-        // SAFETY: the handle rule; it calls a function that has a body.
-        let reason = unsafe { pq_inline_call(self.raw, call.raw()) };
-        if reason.is_null() {
-            return Ok(());
-        }
-        // SAFETY: LLVM's reasons are string literals.
-        Err(unsafe { CStr::from_ptr(reason) }.to_string_lossy().into_owned())
     }
 
     /// The functions that have `__attribute__((annotate(text)))`.
