@@ -2,6 +2,7 @@
 #include "shim.h"
 
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/CFG.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -42,6 +43,36 @@ Instruction *pq_insert_if_then(Value *Condition, Instruction *Before) {
 
 BasicBlock *pq_split_predecessor(BasicBlock *Block, BasicBlock *From) {
   return SplitBlockPredecessors(Block, From, ".back");
+}
+
+// Drops the cases that lead to Default from each switch whose default does too, in linear time.
+void pq_drop_default_cases(BasicBlock *Default) {
+  SmallPtrSet<BasicBlock *, 16> Pruned;
+  for (BasicBlock *From : SmallVector<BasicBlock *>(predecessors(Default))) {
+    auto *Found = dyn_cast<SwitchInst>(From->getTerminator());
+    if (!Found || Found->getDefaultDest() != Default || !Pruned.insert(From).second)
+      continue;
+    SwitchInstProfUpdateWrapper Switch(*Found);
+    for (auto Case = Switch->case_begin(); Case != Switch->case_end();) {
+      if (Case->getCaseSuccessor() != Default) {
+        ++Case;
+        continue;
+      }
+      if (auto Weight = Switch.getSuccessorWeight(Case->getSuccessorIndex()))
+        Switch.setSuccessorWeight(0, SaturatingAdd(*Weight, *Switch.getSuccessorWeight(0)));
+      Case = Switch.removeCase(Case);
+    }
+  }
+  for (PHINode &Phi : Default->phis()) {
+    SmallPtrSet<BasicBlock *, 16> Seen;
+    SmallVector<std::pair<Value *, BasicBlock *>> Kept;
+    for (auto [Incoming, From] : zip(Phi.incoming_values(), Phi.blocks()))
+      if (!Pruned.contains(From) || Seen.insert(From).second)
+        Kept.emplace_back(Incoming, From);
+    Phi.removeIncomingValueIf([](unsigned) { return true; }, /*DeletePHIIfEmpty=*/false);
+    for (auto [Incoming, From] : Kept)
+      Phi.addIncoming(Incoming, From);
+  }
 }
 
 bool pq_loop_has_option(PqHost *Host, BasicBlock *Header, const char *Name) {

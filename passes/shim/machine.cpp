@@ -1,4 +1,5 @@
-// The one pass in the code generator: it keeps tail merging away from the blocks that are marked.
+// The two passes in the code generator. One keeps tail merging away from the blocks that are
+// marked, and the other shows Rust the graph that is about to be laid out.
 #include "shim.h"
 
 #include "llvm/CodeGen/MachineFunction.h"
@@ -6,9 +7,14 @@
 #include "llvm/CodeGen/Passes.h"
 #include "llvm/CodeGen/TargetPassConfig.h"
 #include "llvm/MC/MCContext.h"
+#include "llvm/Support/CommandLine.h"
 #include "llvm/Target/RegisterTargetPassConfigCallback.h"
 
 using namespace llvm;
+
+// The successors of block N are Targets[Starts[N]] up to Targets[Starts[N + 1]].
+extern "C" void pq_before_layout(Function *F, const uint32_t *Starts, size_t StartCount,
+                                 const uint32_t *Targets, size_t TargetCount);
 
 namespace {
 
@@ -71,16 +77,51 @@ struct KeepApart : MachineFunctionPass {
   }
 };
 
+struct BeforeLayout : MachineFunctionPass {
+  static inline char ID;
+
+  BeforeLayout() : MachineFunctionPass(ID) {}
+
+  void getAnalysisUsage(AnalysisUsage &Usage) const override {
+    Usage.setPreservesAll();
+    MachineFunctionPass::getAnalysisUsage(Usage);
+  }
+
+  // Like ext-TSP, it sees only functions with counts, and only the jumps that may be taken.
+  bool runOnMachineFunction(MachineFunction &F) override {
+    static auto *UsesExtTsp = static_cast<cl::opt<bool> *>(
+        cl::getRegisteredOptions().lookup("enable-ext-tsp-block-placement"));
+    if (!UsesExtTsp || !*UsesExtTsp || !F.getFunction().hasProfileData())
+      return false;
+    DenseMap<const MachineBasicBlock *, uint32_t> Numbers;
+    for (MachineBasicBlock &Block : F)
+      Numbers.try_emplace(&Block, Numbers.size());
+    std::vector<uint32_t> Starts{0}, Targets;
+    for (MachineBasicBlock &Block : F) {
+      for (auto Next = Block.succ_begin(); Next != Block.succ_end(); ++Next)
+        if (!Block.getSuccProbability(Next).isZero())
+          Targets.push_back(Numbers.lookup(*Next));
+      Starts.push_back(Targets.size());
+    }
+    pq_before_layout(&F.getFunction(), Starts.data(), Starts.size(), Targets.data(),
+                     Targets.size());
+    return false;
+  }
+};
+
 } // namespace
 
-// After register allocation, which adds instructions, and before the first branch folding.
 void pqRegisterMachinePass() {
   static RegisterPass<KeepApart> Known("pathqual-apart", "Keep the ends of hot blocks apart");
   static RegisterPass<PinHandlers> Pins("pathqual-handlers", "Keep handlers from being copied");
+  static RegisterPass<BeforeLayout> Too("pathqual-layout", "Bound the time of block placement");
   static RegisterTargetPassConfigCallback Inserted(
       [](TargetMachine &, PassManagerBase &, TargetPassConfig *Passes) {
+        // After register allocation, which adds instructions, and before the first branch folding.
         Passes->insertPass(&PostRAMachineSinkingID, &KeepApart::ID);
         Passes->insertPass(&ExpandPostRAPseudosID, &PinHandlers::ID);
+        // After tail duplication, which adds jumps.
+        Passes->insertPass(&ExpandPostRAPseudosID, &BeforeLayout::ID);
       });
 }
 

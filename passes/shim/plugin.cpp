@@ -8,7 +8,7 @@
 using namespace llvm;
 
 // Where a pass runs: Rust's llvm::Place.
-enum class PqPlace : uint32_t { Named, PipelineStart, OptimizerEarly, OptimizerLast };
+enum class PqPlace : uint32_t { Named, PipelineStart, OptimizerEarly, OptimizerLast, BeforeLink };
 
 extern "C" {
 bool pq_is_pass(PqText Text);
@@ -77,6 +77,8 @@ void registerCallbacks(PassBuilder &PB) {
                                          ThinOrFullLTOPhase Phase) {
     if (Phase != ThinOrFullLTOPhase::ThinLTOPreLink && Phase != ThinOrFullLTOPhase::FullLTOPreLink)
       AddLast(MPM, Level);
+    else
+      MPM.addPass(PathqualPass(PqPlace::BeforeLink, "pathqual", Level != OptimizationLevel::O0));
   });
 }
 

@@ -47,6 +47,8 @@ void pq_default_option(PqText Name, PqText Value) {
 
 void pq_set_entry_count(Function *F, uint64_t Count) { F->setEntryCount(Count); }
 
+void pq_drop_entry_count(Function *F) { F->setMetadata(LLVMContext::MD_prof, nullptr); }
+
 // The sum and the number of the counters in the module's profile summary, if it has one.
 bool pq_summary(PqHost *Host, uint64_t *Total, uint64_t *Counters) {
   std::unique_ptr<ProfileSummary> Summary(

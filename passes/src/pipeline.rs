@@ -1,5 +1,6 @@
 //! Gathers the options and decides which passes run where.
 
+use crate::finish::layout;
 use crate::inputs::{self, Functions, Needed};
 use crate::llvm::{self, Host, Place};
 use anyhow::{Context, Result};
@@ -37,10 +38,12 @@ pub fn run(host: &Host, place: Place, text: &OsStr, optimizing: bool) -> Result<
     let _ = env_logger::Builder::from_env("PATHQUAL_LOG").try_init();
     let mut options = match ambient_options() {
         // The pipeline also calls at OptimizerEarly, and one report is enough.
-        Err(_) if matches!(place, Place::PipelineStart | Place::OptimizerLast) => return Ok(false),
+        Err(_) if !matches!(place, Place::Named | Place::OptimizerEarly) => return Ok(false),
         result => result?,
     };
-    match place {
+    let restored = matches!(place, Place::OptimizerEarly | Place::OptimizerLast)
+        && layout::restore_counts(host);
+    let changed = match place {
         Place::Named => {
             let (pass, parameters) = parse_name(text).context("not a pass of this plugin")?;
             options.parse(parameters, Some(pass)).context(pass.name())?;
@@ -49,7 +52,11 @@ pub fn run(host: &Host, place: Place, text: &OsStr, optimizing: bool) -> Result<
         Place::PipelineStart => at_pipeline_start(host, &options),
         Place::OptimizerEarly => after_inlining(host, &options, optimizing),
         Place::OptimizerLast => Ok(optimizing && crate::finish::run_in_pipeline(host, &options)?),
-    }
+        Place::BeforeLink => {
+            Ok(optimizing && options.profile.is_some() && layout::bound_for_any_linker(host))
+        }
+    };
+    Ok(changed? || restored)
 }
 
 fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {

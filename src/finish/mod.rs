@@ -4,6 +4,7 @@
 //! on keeping those apart must come after it, and has only the branch weights to go by.
 
 pub mod cases;
+pub mod layout;
 pub mod tails;
 
 use std::fmt;

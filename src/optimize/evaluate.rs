@@ -16,6 +16,9 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 /// and reloads where it meets the others again. That costs about as much as crowding does.
 const SPILLING: f64 = 2.0;
 
+/// Each state may copy the widest switch, and every one of its edges is analysed and built.
+const MAX_EDGES: usize = 1_500_000;
+
 /// What every stage needs to know of the function.
 pub struct Context<'a> {
     pub request: &'a Request<'a>,
@@ -26,6 +29,8 @@ pub struct Context<'a> {
     pub predictability: Predictability,
     pub loops: Loops,
     pub price: Price,
+    /// The most successors of a vertex, and at least 1.
+    widest_fork: usize,
 }
 
 /// A product, solved and counted.
@@ -53,18 +58,31 @@ impl<'a> Context<'a> {
         analysis.telling_cases = telling_cases(request, &analysis.liveness);
         let price = if options.force { Price::default() } else { request.price };
         let loops = Loops::new(&body.graph);
-        Self { request, body, executed, options, analysis, predictability, loops, price }
+        let widest_fork =
+            body.graph.vertices().map(|v| body.graph.outgoing(v).len()).fold(1, usize::max);
+        Self {
+            request,
+            body,
+            executed,
+            options,
+            analysis,
+            predictability,
+            loops,
+            price,
+            widest_fork,
+        }
     }
 
     /// How many states the trie may have. Analysing one costs about as much as compiling a vertex
     /// does, so the default keeps to a multiple of the function; a smaller one for a mere estimate.
     pub fn max_states(&self) -> usize {
         let vertices = self.body.graph.vertex_count();
-        self.options.max_states.unwrap_or(match (self.options.force, self.executed.measured) {
+        let by_size = match (self.options.force, self.executed.measured) {
             (true, _) => 3000 + 4 * vertices,
             (_, true) => 1000 + vertices,
             _ => 500 + vertices,
-        })
+        };
+        self.options.max_states.unwrap_or(by_size.min(MAX_EDGES / self.widest_fork))
     }
 
     /// The function as it is.

@@ -9,6 +9,7 @@ mod cases;
 mod edges;
 mod gotos;
 mod job;
+pub mod layout;
 mod locals;
 mod recurrences;
 mod sinking;

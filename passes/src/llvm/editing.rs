@@ -17,6 +17,7 @@ unsafe extern "C" {
     fn pq_insert_if_then(condition: LLVMValueRef, before: LLVMValueRef) -> LLVMValueRef;
     fn pq_split_predecessor(block: LLVMBasicBlockRef, from: LLVMBasicBlockRef)
     -> LLVMBasicBlockRef;
+    fn pq_drop_default_cases(default: LLVMBasicBlockRef);
     fn pq_promote_variables(function: LLVMValueRef, variables: *mut LLVMValueRef, count: usize);
     fn pq_loop_has_option(host: *mut RawHost, at: LLVMBasicBlockRef, name: *const c_char) -> bool;
     fn pq_set_loop_option(host: *mut RawHost, at: LLVMBasicBlockRef, name: *const c_char, to: u32);
@@ -118,6 +119,12 @@ impl Value {
 }
 
 impl Block {
+    /// Drops the cases that lead here from each switch whose default does too.
+    pub fn drop_default_cases(self) {
+        // SAFETY: the handle rule.
+        unsafe { pq_drop_default_cases(self.raw()) }
+    }
+
     /// Leads the edges from `predecessor` through a new block, which is a landing pad if this is.
     pub fn split_predecessor(self, predecessor: Block) -> Block {
         assert!(predecessor.successors().any(|next| next == self));

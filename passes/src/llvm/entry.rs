@@ -1,11 +1,14 @@
 //! The functions that LLVM and the shim call. No panic gets past them.
 
-use super::Text;
 use super::host::{Host, RawHost};
+use super::{Text, Value};
 use crate::pipeline;
+use llvm_sys::prelude::LLVMValueRef;
+use pathqual_core::graph::{FlowGraph, Vertex};
 use pathqual_core::options;
 use std::ffi::{OsString, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::slice::from_raw_parts;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 /// Where the plugin has been called: the shim's `PqPlace`.
@@ -19,6 +22,8 @@ pub enum Place {
     OptimizerEarly,
     /// The end of the pipeline after which code is generated.
     OptimizerLast,
+    /// The end of a pipeline whose bitcode goes to a linker.
+    BeforeLink,
 }
 
 /// LLVM's `PassPluginLibraryInfo`.
@@ -94,4 +99,28 @@ extern "C" fn pq_run(raw: *mut RawHost, place: Place, text: Text, optimizing: bo
     };
     host.error(None, &message);
     true
+}
+
+/// # Safety
+/// `function` has a body, and each pointer is that of so many numbers.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pq_before_layout(
+    function: LLVMValueRef,
+    starts: *const u32,
+    start_count: usize,
+    targets: *const u32,
+    target_count: usize,
+) {
+    // SAFETY: the caller's promise. An empty vector's pointer may be null.
+    let list =
+        |data, count| if count == 0 { &[][..] } else { unsafe { from_raw_parts(data, count) } };
+    let (starts, targets): (&[u32], &[u32]) =
+        (list(starts, start_count), list(targets, target_count));
+    // The bound only saves time, so after a panic the layout simply goes ahead.
+    let _ = catch_unwind(AssertUnwindSafe(|| {
+        let successors = starts.windows(2).map(|ends| &targets[ends[0] as usize..ends[1] as usize]);
+        let graph = FlowGraph::new(successors.map(|of| of.iter().copied().map(Vertex::from_u32)));
+        let function = Value::present(function).as_function().expect("it is a function");
+        crate::finish::layout::bound(function, &graph);
+    }));
 }

@@ -123,9 +123,16 @@ impl Host {
 
     /// Reports a decision about the instruction `at`. `name` identifies its kind, in CamelCase.
     pub fn remark(&self, pass: Pass, kind: RemarkKind, name: &str, at: Value, message: &str) {
-        assert!(at.is_instruction());
+        at.remark(pass, kind, name, message);
+    }
+}
+
+impl Value {
+    /// [`Host::remark`] for the code generator, which has no host.
+    pub fn remark(self, pass: Pass, kind: RemarkKind, name: &str, message: &str) {
+        assert!(self.is_instruction());
         log::debug!("{}: {name}: {message}", pass.name());
-        // SAFETY: the handle rule; `at` is an instruction.
-        unsafe { pq_remark(kind, pass.name().into(), name.into(), at.raw(), message.into()) }
+        // SAFETY: the handle rule; it is an instruction.
+        unsafe { pq_remark(kind, pass.name().into(), name.into(), self.raw(), message.into()) }
     }
 }

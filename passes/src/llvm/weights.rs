@@ -11,6 +11,7 @@ unsafe extern "C" {
     fn pq_set_header_weight(terminator: LLVMValueRef, weight: u64);
     fn pq_default_option(name: Text, value: Text);
     fn pq_set_entry_count(function: LLVMValueRef, count: u64);
+    fn pq_drop_entry_count(function: LLVMValueRef);
     fn pq_summary(host: *mut RawHost, total: &mut u64, counters: &mut u64) -> bool;
     fn pq_set_summary(
         host: *mut RawHost,
@@ -52,6 +53,12 @@ impl Block {
 }
 
 impl Function {
+    /// Leaves the function its weights, but makes LLVM treat it as one that has no profile.
+    pub fn drop_entry_count(self) {
+        // SAFETY: the handle rule.
+        unsafe { pq_drop_entry_count(self.value().raw()) }
+    }
+
     pub fn set_entry_count(self, count: u64) {
         // SAFETY: the handle rule.
         unsafe { pq_set_entry_count(self.value().raw(), count) }

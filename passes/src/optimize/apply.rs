@@ -10,6 +10,10 @@ use pathqual_core::graph::{Loops, Vertex};
 use pathqual_core::optimize::body::Body;
 use pathqual_core::optimize::{Product, SharedSwitch};
 
+/// The copies of a wide switch send most of their cases to the shared one. LLVM removes such cases
+/// itself, but in time that grows with the square of their number.
+const MANY_EDGES: usize = 8192;
+
 /// Gives every segment a block of its own.
 fn open_selects(flow: &Flow) -> PrimaryMap<Vertex, Block> {
     let mut rest = None;
@@ -126,6 +130,9 @@ pub fn copy(
     let blocks = llvm::copy_blocks(&block_copies(body, product, shared, &originals));
     drop_stray_loop_metadata(flow, product, &blocks);
     weights.set(|copy| blocks[copy.index()].terminator());
+    let shared = blocks[product.graph.vertex_count()..].iter();
+    let crowded = shared.filter(|switch| switch.predecessors().nth(MANY_EDGES).is_some());
+    crowded.for_each(|switch| switch.drop_default_cases());
     let selects = product.origin.iter().filter(|&(_, &origin)| body.is_select(origin));
     let branches: Vec<Value> = selects.map(|(copy, _)| blocks[copy.index()].terminator()).collect();
     branches.into_iter().for_each(Value::close_select);

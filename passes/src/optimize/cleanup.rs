@@ -2,8 +2,10 @@
 
 use crate::llvm::{Function, Host};
 use anyhow::Result;
-use pathqual_core::optimize::Plan;
+use pathqual_core::graph::FlowGraph;
 use pathqual_core::optimize::body::Body;
+use pathqual_core::optimize::{Note, Plan};
+use pathqual_core::options::Pass;
 
 /// Phase 3 of path splitting. Constants and implied values go first, while the edges that imply
 /// them are still there; loads are forwarded before SimplifyCFG can merge the copies again. It
@@ -22,12 +24,25 @@ const LOOP_CLEANUP: &str = "loop-mssa(licm<no-allowspeculation>,loop-rotate,licm
 const LARGE: u32 = 2000;
 const LARGE_CLEANUP: &str = "sccp,correlated-propagation,early-cse<memssa>,constant-divisors-first,simplifycfg,constant-divisors-first";
 
+/// A specialized loop is worth GVN in a larger function.
+const LARGE_WITH_LOOPS: u32 = 10 * LARGE;
+
+fn is_large(body: &Body, plan: &Plan) -> bool {
+    body.size() > if plan.specializes_loops { LARGE_WITH_LOOPS } else { LARGE }
+}
+
+/// Tells the user if [`run`] is going to leave passes out.
+pub fn note(pass: Pass, body: &Body, plan: &Plan) -> Option<Note> {
+    let message =
+        format!("{} instructions are too many to run GVN again after copying", body.size());
+    is_large(body, plan).then(|| Note::declined(pass, "CleanupBudget", FlowGraph::ENTRY, message))
+}
+
 /// Cleans up a `function` that was `body` before it got `plan`.
 pub fn run(host: &Host, function: Function, body: &Body, plan: &Plan) -> Result<()> {
-    let pipelines: &[&str] = match (plan.specializes_loops, body.size() > LARGE) {
-        (true, _) => &[CLEANUP, LOOP_CLEANUP],
-        (false, false) => &[CLEANUP],
-        (false, true) => &[LARGE_CLEANUP],
-    };
-    pipelines.iter().try_for_each(|pipeline| host.run_passes(function, pipeline))
+    host.run_passes(function, if is_large(body, plan) { LARGE_CLEANUP } else { CLEANUP })?;
+    if plan.specializes_loops {
+        host.run_passes(function, LOOP_CLEANUP)?;
+    }
+    Ok(())
 }

@@ -154,6 +154,9 @@ fn optimize_function(
             return Ok(Done::default());
         }
     };
+    if options.cleanup && plan.copies_anything(&body) {
+        plan.notes.extend(cleanup::note(passes[passes.len() - 1], &body, &plan));
+    }
     plan.notes.iter().for_each(|note| report::remark(host, &flow, note));
     let decision = options.decisions.is_some().then(|| report::decision(unit, &flow, &plan));
     let room = plan.room.filter(|_| executed.measured && passes.contains(&Pass::Qualify));

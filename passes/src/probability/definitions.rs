@@ -36,7 +36,7 @@ pub fn reaching_definitions(
         }
     }
     let changes = Changes::new(flow, clobbers);
-    by_base.retain(|&base, _| expressions.sources(base).into_iter().all(|s| changes.is_fixed(s)));
+    by_base.retain(|&base, _| expressions.sources(base).all(|s| changes.is_fixed(s)));
 
     let problem = Problem::of_vertices(&flow.graph, stores.len(), |vertex| {
         let mut effect = Effect::identity(stores.len());

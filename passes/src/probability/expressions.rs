@@ -14,6 +14,7 @@
 use crate::flow::Flow;
 use crate::llvm::{Clobbers, Opcode, Type, Value};
 use cranelift_entity::{PrimaryMap, entity_impl};
+use either::Either::{Left, Right};
 use indexmap::IndexSet;
 use pathqual_core::graph::DepthFirst;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -155,11 +156,12 @@ impl Expressions {
         self.operands.get(&value).copied().unwrap_or(Operand::Opaque(value))
     }
 
-    pub fn sources(&self, operand: Operand) -> Vec<Source> {
+    pub fn sources(&self, operand: Operand) -> impl Iterator<Item = Source> {
         match operand {
-            Operand::Tree(expression) => self.trees[expression].sources.clone(),
-            Operand::Opaque(value) if value.is_instruction() => vec![Source::Result(value)],
-            Operand::Opaque(_) => Vec::new(),
+            Operand::Tree(expression) => Left(self.trees[expression].sources.iter().copied()),
+            Operand::Opaque(value) => {
+                Right(value.is_instruction().then_some(Source::Result(value)).into_iter())
+            }
         }
     }
 
