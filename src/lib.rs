@@ -8,6 +8,7 @@ pub mod deferred;
 pub mod finish;
 pub mod graph;
 pub mod instrument;
+pub mod link;
 pub mod numbering;
 pub mod optimize;
 pub mod options;

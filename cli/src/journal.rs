@@ -11,11 +11,18 @@ use std::{env, fs};
 /// The variable that names the journal.
 pub const VARIABLE: &str = "PATHQUAL_JOURNAL";
 
+/// What an [`Entry`] that is `unfinished` means to the user.
+pub const UNFINISHED: &str = "this linker cannot run pathqual under LTO, so hot functions are not \
+    finished and no path crosses files; link with -fuse-ld=lld, and not at -O0";
+
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Entry {
     /// How many files or crates the command compiles.
     pub units: usize,
     pub optimized: bool,
+    /// Whether it is an LTO link with a path profile, but without the plugin.
+    #[serde(default)]
+    pub unfinished: bool,
     /// The objects and programs that it makes. As paths, JSON would take only Unicode names.
     pub outputs: Vec<OsString>,
 }
@@ -23,7 +30,7 @@ pub struct Entry {
 impl Entry {
     pub fn new(units: usize, optimized: bool, outputs: &[PathBuf]) -> Self {
         let outputs = outputs.iter().filter_map(|output| std::path::absolute(output).ok());
-        Self { units, optimized, outputs: outputs.map(OsString::from).collect() }
+        Self { units, optimized, outputs: outputs.map(OsString::from).collect(), ..Self::default() }
     }
 
     /// Adds this to the journal, if there is one. A build that outlives its journal, as one run

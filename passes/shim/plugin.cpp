@@ -1,6 +1,7 @@
 // Registers the passes, their flags and their places in the -O pipelines.
 #include "shim.h"
 
+#include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Passes/PassBuilder.h"
 #include "llvm/Plugins/PassPlugin.h"
 #include "llvm/Support/CommandLine.h"
@@ -8,11 +9,22 @@
 using namespace llvm;
 
 // Where a pass runs: Rust's llvm::Place.
-enum class PqPlace : uint32_t { Named, PipelineStart, OptimizerEarly, OptimizerLast, BeforeLink };
+enum class PqPlace : uint32_t {
+  Named,
+  PipelineStart,
+  OptimizerEarly,
+  BeforeThinLink,
+  BeforeFullLink,
+  BitcodeReady,
+  LinkStart,
+  InThinLink,
+  InFullLink,
+  OptimizerLast
+};
 
 extern "C" {
 bool pq_is_pass(PqText Text);
-bool pq_run(PqHost *Host, PqPlace Place, PqText Text, bool Optimizing);
+bool pq_run(PqHost *Host, PqPlace Place, PqText Text, uint32_t Level);
 bool pq_option(size_t Index, PqText *Flag, PqText *Help);
 void pq_flag_given(PqText Flag, PqText Value);
 }
@@ -22,14 +34,14 @@ namespace {
 struct PathqualPass : PassInfoMixin<PathqualPass> {
   PqPlace Place;
   std::string Text;
-  bool Optimizing;
+  uint32_t Level;
 
-  PathqualPass(PqPlace Place, StringRef Text, bool Optimizing)
-      : Place(Place), Text(Text), Optimizing(Optimizing) {}
+  PathqualPass(PqPlace Place, StringRef Text, uint32_t Level)
+      : Place(Place), Text(Text), Level(Level) {}
 
   PreservedAnalyses run(Module &M, ModuleAnalysisManager &MAM) {
     PqHost Host{M, MAM, MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager()};
-    bool Changed = pq_run(&Host, Place, PqText::of(Text), Optimizing);
+    bool Changed = pq_run(&Host, Place, PqText::of(Text), Level);
     return Changed ? PreservedAnalyses::none() : PreservedAnalyses::all();
   }
 
@@ -37,6 +49,29 @@ struct PathqualPass : PassInfoMixin<PathqualPass> {
   static StringRef name() { return "pathqual"; }
   static bool isRequired() { return true; }
 };
+
+// Two attributes of functions, which link.rs explains.
+constexpr StringLiteral Waiting = "pathqual-waiting", Held = "pathqual-held";
+
+struct HoldWaiting : PassInfoMixin<HoldWaiting> {
+  PreservedAnalyses run(Function &F, FunctionAnalysisManager &) {
+    if (F.hasFnAttribute(Waiting))
+      F.addFnAttr(Held);
+    return PreservedAnalyses::all();
+  }
+
+  static StringRef name() { return "pathqual-hold"; }
+  static bool isRequired() { return true; }
+};
+
+bool isNotHeld(StringRef, Any Unit) {
+  const Function *F = nullptr;
+  if (auto *Whole = any_cast<const Function *>(&Unit))
+    F = *Whole;
+  else if (auto *Part = any_cast<const Loop *>(&Unit))
+    F = (*Part)->getHeader()->getParent();
+  return !F || !F->hasFnAttribute(Held);
+}
 
 // Hosts parse their flags between loading the plugin and calling it, so these are made on load.
 // A second copy of the plugin leaves the first one's flags alone: LLVM aborts on a duplicate.
@@ -59,27 +94,40 @@ void registerCallbacks(PassBuilder &PB) {
       [](StringRef Text, ModulePassManager &MPM, ArrayRef<PassBuilder::PipelineElement> Inner) {
         if (!Inner.empty() || !pq_is_pass(PqText::of(Text)))
           return false;
-        MPM.addPass(PathqualPass(PqPlace::Named, Text, true));
+        MPM.addPass(PathqualPass(PqPlace::Named, Text, 2));
         return true;
       });
-  PB.registerPipelineStartEPCallback([](ModulePassManager &MPM, OptimizationLevel Level) {
-    MPM.addPass(PathqualPass(PqPlace::PipelineStart, "pathqual", Level != OptimizationLevel::O0));
-  });
-  PB.registerOptimizerEarlyEPCallback([](ModulePassManager &MPM, OptimizationLevel Level,
-                                         ThinOrFullLTOPhase) {
-    MPM.addPass(PathqualPass(PqPlace::OptimizerEarly, "pathqual", Level != OptimizationLevel::O0));
-  });
-  auto AddLast = [](ModulePassManager &MPM, OptimizationLevel Level) {
-    MPM.addPass(PathqualPass(PqPlace::OptimizerLast, "pathqual", Level != OptimizationLevel::O0));
+  using Phase = ThinOrFullLTOPhase;
+  auto At = [](PqPlace Place) {
+    return [Place](ModulePassManager &MPM, OptimizationLevel Level) {
+      MPM.addPass(PathqualPass(Place, "pathqual", Level.getSpeedupLevel()));
+    };
   };
-  PB.registerFullLinkTimeOptimizationLastEPCallback(AddLast);
-  PB.registerOptimizerLastEPCallback([=](ModulePassManager &MPM, OptimizationLevel Level,
-                                         ThinOrFullLTOPhase Phase) {
-    if (Phase != ThinOrFullLTOPhase::ThinLTOPreLink && Phase != ThinOrFullLTOPhase::FullLTOPreLink)
-      AddLast(MPM, Level);
-    else
-      MPM.addPass(PathqualPass(PqPlace::BeforeLink, "pathqual", Level != OptimizationLevel::O0));
-  });
+  PB.registerPipelineStartEPCallback(At(PqPlace::PipelineStart));
+  PB.registerPipelineEarlySimplificationEPCallback(
+      [=](ModulePassManager &MPM, OptimizationLevel Level, Phase Now) {
+        if (Now == Phase::ThinLTOPostLink)
+          At(PqPlace::LinkStart)(MPM, Level);
+      });
+  PB.registerOptimizerEarlyEPCallback(
+      [=](ModulePassManager &MPM, OptimizationLevel Level, Phase Now) {
+        At(Now == Phase::ThinLTOPreLink    ? PqPlace::BeforeThinLink
+           : Now == Phase::FullLTOPreLink  ? PqPlace::BeforeFullLink
+           : Now == Phase::ThinLTOPostLink ? PqPlace::InThinLink
+                                           : PqPlace::OptimizerEarly)(MPM, Level);
+      });
+  PB.registerOptimizerLastEPCallback(
+      [=](ModulePassManager &MPM, OptimizationLevel Level, Phase Now) {
+        bool IsBeforeLink = Now == Phase::ThinLTOPreLink || Now == Phase::FullLTOPreLink;
+        At(IsBeforeLink ? PqPlace::BitcodeReady : PqPlace::OptimizerLast)(MPM, Level);
+      });
+  PB.registerFullLinkTimeOptimizationEarlyEPCallback(At(PqPlace::LinkStart));
+  PB.registerFullLinkTimeOptimizationLastEPCallback(At(PqPlace::InFullLink));
+  PB.registerFullLinkTimeOptimizationLastEPCallback(At(PqPlace::OptimizerLast));
+  PB.registerVectorizerStartEPCallback(
+      [](FunctionPassManager &FPM, OptimizationLevel) { FPM.addPass(HoldWaiting()); });
+  if (PassInstrumentationCallbacks *Callbacks = PB.getPassInstrumentationCallbacks())
+    Callbacks->registerShouldRunOptionalPassCallback(isNotHeld);
 }
 
 } // namespace

@@ -8,6 +8,7 @@ mod flow;
 mod heat;
 mod inputs;
 mod instrument;
+mod link;
 mod llvm;
 mod optimize;
 mod pipeline;

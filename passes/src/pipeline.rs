@@ -2,9 +2,11 @@
 
 use crate::finish::layout;
 use crate::inputs::{self, Functions, Needed};
+use crate::link;
 use crate::llvm::{self, Host, Place};
 use anyhow::{Context, Result};
-use pathqual_core::options::{ENVIRONMENT_VARIABLE, Options, Pass};
+use pathqual_core::link::Settings;
+use pathqual_core::options::{self, ENVIRONMENT_VARIABLE, Options, Pass};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
@@ -31,30 +33,66 @@ fn ambient_options() -> Result<Options> {
     Ok(options)
 }
 
+/// The same as they were given.
+fn ambient_settings() -> Settings {
+    let list = std::env::var_os(ENVIRONMENT_VARIABLE).unwrap_or_default();
+    Settings([options::items(&list), llvm::flags()].concat())
+}
+
 /// Runs what belongs at `place`, and says whether the module may have changed. `text` is what
-/// `-passes=` said; `optimizing` is false at -O0.
-pub fn run(host: &Host, place: Place, text: &OsStr, optimizing: bool) -> Result<bool> {
+/// `-passes=` said, and `level` the digit of -O.
+pub fn run(host: &Host, place: Place, text: &OsStr, level: u32) -> Result<bool> {
+    use Place::*;
     // A second call finds the logger in place, which is all that can go wrong.
     let _ = env_logger::Builder::from_env("PATHQUAL_LOG").try_init();
     let mut options = match ambient_options() {
-        // The pipeline also calls at OptimizerEarly, and one report is enough.
-        Err(_) if !matches!(place, Place::Named | Place::OptimizerEarly) => return Ok(false),
+        // The pipeline also calls after inlining, and one report is enough.
+        Err(_) if matches!(place, PipelineStart | BitcodeReady | LinkStart | OptimizerLast) => {
+            return Ok(false);
+        }
         result => result?,
     };
-    let restored = matches!(place, Place::OptimizerEarly | Place::OptimizerLast)
+    let optimizing = level > 0;
+    let left_over = &|options: &Options| after_inlining(host, options, true);
+    let restored = matches!(place, OptimizerEarly | InThinLink | InFullLink | OptimizerLast)
         && layout::restore_counts(host);
     let changed = match place {
-        Place::Named => {
+        Named => {
             let (pass, parameters) = parse_name(text).context("not a pass of this plugin")?;
             options.parse(parameters, Some(pass)).context(pass.name())?;
             run_named(host, pass, &options)
         }
-        Place::PipelineStart => at_pipeline_start(host, &options),
-        Place::OptimizerEarly => after_inlining(host, &options, optimizing),
-        Place::OptimizerLast => Ok(optimizing && crate::finish::run_in_pipeline(host, &options)?),
-        Place::BeforeLink => {
-            Ok(optimizing && options.profile.is_some() && layout::bound_for_any_linker(host))
+        // Bitcode is compiled again, at -O0, if its linker cannot load the plugin.
+        PipelineStart if !optimizing && link::is_waiting(host) => {
+            link::take_up(host, &options, &|options| {
+                Ok(left_over(options)? | before_any_linker(host, options))
+            })
         }
+        // Any other compile of it is as good as a link, unless one is still to come.
+        PipelineStart if link::is_waiting(host) => Ok(link::prepare(host)),
+        OptimizerEarly if link::is_waiting(host) => link::take_up_linked(host, &options, left_over),
+        BeforeThinLink | BeforeFullLink if link::is_waiting(host) => Ok(false),
+        PipelineStart => at_pipeline_start(host, &options),
+        BeforeThinLink | BeforeFullLink if optimizing && link::is_wanted(host, &options)? => {
+            link::leave(host, ambient_settings(), &options, place == BeforeThinLink).map(|()| true)
+        }
+        OptimizerEarly | BeforeThinLink | BeforeFullLink => {
+            after_inlining(host, &options, optimizing)
+        }
+        BitcodeReady if link::is_waiting(host) => {
+            link::release(host);
+            Ok(true)
+        }
+        BitcodeReady => Ok(optimizing && before_any_linker(host, &options)),
+        LinkStart => Ok(link::prepare(host)),
+        InThinLink => Ok(link::take_up_linked(host, &options, left_over)?
+            || after_inlining(host, &options, optimizing)?),
+        InFullLink => link::take_up_merged(host, &options, level, left_over),
+        OptimizerLast if optimizing => {
+            let finish = &|options: &Options| crate::finish::run_in_pipeline(host, options);
+            Ok(link::conclude(host, &options, finish)? | finish(&link::with_own_flags(&options)?)?)
+        }
+        OptimizerLast => Ok(false),
     };
     Ok(changed? || restored)
 }
@@ -75,6 +113,10 @@ fn run_named(host: &Host, pass: Pass, options: &Options) -> Result<bool> {
 /// The markers of `pp-deferred` go before anything can merge or move them, or be hindered by them.
 fn at_pipeline_start(host: &Host, options: &Options) -> Result<bool> {
     Ok(options.deferred.enabled && crate::deferred::run(host, options)?)
+}
+
+fn before_any_linker(host: &Host, options: &Options) -> bool {
+    options.profile.is_some() && layout::bound_for_any_linker(host)
 }
 
 fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bool> {

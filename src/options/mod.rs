@@ -64,6 +64,8 @@ impl Pass {
 pub struct Options {
     /// A profile, or a folder of them.
     pub profile: Option<PathBuf>,
+    /// Whether a compile for LTO leaves its work to the link. Unless set, it does in rustc.
+    pub after_link: Option<bool>,
     pub instrument: InstrumentOptions,
     pub optimize: OptimizeOptions,
     pub finish: FinishOptions,
@@ -91,10 +93,18 @@ const PROFILE: OptionSpec = OptionSpec {
     set: |options, text| values::path(text).map(|path| options.profile = Some(path)),
 };
 
+const AFTER_LINK: OptionSpec = OptionSpec {
+    name: "after-link",
+    value: "",
+    help: "under LTO, count and copy in the link, after inlining across files",
+    passes: &[],
+    set: |options, text| values::switch(text).map(|on| options.after_link = Some(on)),
+};
+
 /// Every option.
 pub fn table() -> impl Iterator<Item = &'static OptionSpec> + Clone {
     let parts: [&'static [OptionSpec]; 6] = [
-        &[PROFILE],
+        &[PROFILE, AFTER_LINK],
         instrument::TABLE,
         optimize::TABLE,
         finish::TABLE,

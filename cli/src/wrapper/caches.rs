@@ -8,6 +8,9 @@
 use super::arguments::Argument;
 use super::request::{self, Request};
 use anyhow::{Context, Result};
+use pathqual_core::options::Options;
+use pathqual_core::profile::ProfileFiles;
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::hash::Hash;
 use std::io::{self, Write};
@@ -83,7 +86,12 @@ impl Cache {
 }
 
 /// A digest of what decides the object, beyond the command's own words and its sources.
-pub fn digest(request: &Request, hidden: &[Argument], compiler: &Path) -> Result<u128> {
+pub fn digest(
+    request: &Request,
+    hidden: &[Argument],
+    compiler: &Path,
+    has_lto: bool,
+) -> Result<u128> {
     let mut digest = Xxh3::new();
     (request::ambient_options(), &request.options).hash(&mut digest);
     // Any value may name a file that the compiler reads, as that of -fprofile-use does.
@@ -99,19 +107,49 @@ pub fn digest(request: &Request, hidden: &[Argument], compiler: &Path) -> Result
     }
     let plugin = request.needs_plugin().then(|| request.plugin()).transpose()?;
     for program in plugin.as_deref().into_iter().chain([compiler]) {
-        let stamp = fs::metadata(program).map(|found| (found.len(), found.modified().ok()));
-        stamp.ok().hash(&mut digest);
+        stamp(program).hash(&mut digest);
     }
     // Instrumented code names the folder of its source, as does that of a -g which the cache misses.
     let options = request.checked_options()?;
     if options.instrument.generate.is_some() || !hidden.is_empty() {
         std::env::current_dir().ok().hash(&mut digest);
     }
-    // No cache would bring back what these write.
-    if options.optimize.decisions.is_some() || options.probability.print {
-        (SystemTime::now(), std::process::id()).hash(&mut digest);
-    }
+    // Bitcode that waits for its link names the profile by its full path.
+    options
+        .profile
+        .as_ref()
+        .map(|path| std::path::absolute(path).ok())
+        .filter(|_| has_lto)
+        .hash(&mut digest);
+    spoil_if_writing(&options, &mut digest);
     Ok(digest.digest128())
+}
+
+/// An option that LLVM ignores, with a digest of all that decides what the plugin does under any of
+/// the `options`. The ThinLTO cache and rustc's incremental one know no plugin, but hash such options.
+pub fn digest_for_llvm(request: &Request, options: &[Options]) -> Result<String> {
+    let mut digest = Xxh3::new();
+    (request::ambient_options(), &request.options).hash(&mut digest);
+    stamp(&request.plugin()?).hash(&mut digest);
+    for profile in BTreeSet::from_iter(options.iter().filter_map(|each| each.profile.as_ref())) {
+        for file in ProfileFiles::find(profile).unwrap_or_default().profiles {
+            fs::read(file).ok().hash(&mut digest);
+        }
+    }
+    options.iter().for_each(|each| spoil_if_writing(each, &mut digest));
+    // It picks the functions whose graphs -dot-cfg would draw.
+    Ok(format!("-cfg-func-name=pathqual-{:032x}", digest.digest128()))
+}
+
+fn stamp(program: &Path) -> impl Hash + use<> {
+    fs::metadata(program).map(|found| (found.len(), found.modified().ok())).ok()
+}
+
+/// No cache would bring back what these options write.
+fn spoil_if_writing(options: &Options, digest: &mut Xxh3) {
+    if options.optimize.decisions.is_some() || options.probability.print {
+        (SystemTime::now(), std::process::id()).hash(digest);
+    }
 }
 
 const MARK: &str = "#pragma pathqual";

@@ -4,11 +4,11 @@ use super::arguments::{self, Argument};
 use super::caches::{self, Cache};
 use super::command_line::CommandLine;
 use super::job::{self, Job};
+use super::lto::{self, Link};
 use super::request::Request;
 use super::{joined, replace_process, response_files, wait_for};
 use crate::{environment, installation, journal, toolchain};
 use anyhow::Result;
-use pathqual_core::options;
 use std::env;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
@@ -32,32 +32,43 @@ pub fn run(is_cxx: bool, words: Vec<OsString>) -> Result<ExitCode> {
     }
     clang.args(is_cxx.then_some("--driver-mode=g++"));
     let mut line = CommandLine::read(words, &program, is_cxx)?;
+    let inlined = lto::import_first(&mut line, &program)?;
     let job = &line.job;
     if job.is_probe() {
         // Its run is no training. Its `main` differs from the profiles', and the warning about that
         // would change the probe's answer.
         line.request.options.retain(|(name, _)| name != "generate" && name != "profile");
         line.head.retain(|flag| !flag.words[0].as_bytes().starts_with(b"-fprofile-use"));
-    } else {
-        journal::Entry::new(job.compiled_units(), job.optimizes, &job.outputs()).record()?;
+    }
+    let all = line.head.iter_mut().chain(&mut line.own).chain(&mut line.tail);
+    let link = Link::prepare(&mut clang, &program, &line.request, job, &mut Vec::from_iter(all))?;
+    if !job.is_probe() {
+        let entry = journal::Entry::new(job.compiled_units(), job.optimizes, &job.outputs());
+        journal::Entry { unfinished: link.is_unfinished, ..entry }.record()?;
+    }
+    if link.is_unfinished {
+        eprintln!("pathqual-clang: warning: {}", journal::UNFINISHED);
     }
     if line.request.needs_plugin() {
         clang.envs(caches::OFF);
     }
     let cache = Cache::in_front();
     let mark = match cache.is_some() && job.only_preprocesses {
-        true => Some((job.output.clone(), caches::digest(&line.request, &line.hidden, &program)?)),
+        true => Some((
+            job.output.clone(),
+            caches::digest(&line.request, &line.hidden, &program, job.has_lto)?,
+        )),
         false => None,
     };
 
-    let words = translate(line, &program, cache.as_ref())?;
+    let words = translate(line, &link, &program, cache.as_ref())?;
     let size: usize = words.iter().map(|word| word.len() + size_of::<usize>()).sum();
     let file = (size >= LONGEST_COMMAND).then(|| response_files::write(&words)).transpose()?;
     match &file {
         Some(file) => clang.arg(joined("@", file.path())),
         None => clang.args(words),
     };
-    if file.is_none() && mark.is_none() {
+    if file.is_none() && mark.is_none() && link.scratch.is_none() && inlined.is_none() {
         return replace_process(&mut clang);
     }
     let status = wait_for(&mut clang)?;
@@ -85,15 +96,18 @@ pub fn headers() -> Result<OsString> {
     Ok(joined("-idirafter", installation::include_dir()?))
 }
 
-fn translate(line: CommandLine, clang: &Path, cache: Option<&Cache>) -> Result<Vec<OsString>> {
+fn translate(
+    line: CommandLine,
+    link: &Link,
+    clang: &Path,
+    cache: Option<&Cache>,
+) -> Result<Vec<OsString>> {
     let CommandLine { request, job, head, own, tail, hidden } = line;
     // Ours go first, so that the user's override them.
-    let mut ours: Vec<_> = arguments::words(head).chain([headers()?]).collect();
+    let mut ours = link.arguments.clone();
+    ours.extend(arguments::words(head).chain([headers()?]));
     if request.needs_plugin() {
-        ours.extend(plugin_arguments(&request, &job)?);
-        if job.links_with_lto() && request.checked_options()?.profile.is_some() {
-            ours.extend(lto_arguments(&request, &job, clang)?);
-        }
+        ours.extend(plugin_arguments(&request, &job, clang)?);
         // The assembler has no use for the -O2 or -fprofile-use that go with our flags.
         ours.extend(job.only_assembles().then(|| "-Qunused-arguments".into()));
     }
@@ -151,18 +165,7 @@ fn for_make(path: PathBuf) -> Result<PathBuf> {
     }
 }
 
-/// What the code generator would have got from the plugin, had it run in the compiler. Of the
-/// linkers only lld can load the plugin, which `pp-finish` needs.
-fn lto_arguments(request: &Request, job: &Job, clang: &Path) -> Result<Vec<OsString>> {
-    let flag = |(name, value)| format!("-plugin-opt=-{name}={value}").into();
-    let mut flags: Vec<OsString> = options::trusting_weights().map(flag).collect();
-    if job.asks_for_own_lld() && toolchain::tool_beside(clang, "ld.lld").is_some() {
-        flags.push(joined("--load-pass-plugin=", request.plugin()?));
-    }
-    Ok(flags.into_iter().flat_map(|flag| ["-Xlinker".into(), flag]).collect())
-}
-
-fn plugin_arguments(request: &Request, job: &Job) -> Result<Vec<OsString>> {
+fn plugin_arguments(request: &Request, job: &Job, clang: &Path) -> Result<Vec<OsString>> {
     let mut added = vec![joined("-fpass-plugin=", request.plugin()?)];
     // Tracking costs compile time, and clang turns it on by itself for remarks.
     let options = request.checked_options()?;
@@ -172,7 +175,8 @@ fn plugin_arguments(request: &Request, job: &Job) -> Result<Vec<OsString>> {
     if needs_lines && !job.records_remarks {
         added.extend(TRACK_LOCATIONS.map(OsString::from));
     }
-    for (name, value) in &request.options {
+    let after_link = (options.after_link.is_none() && lto::suits(job, clang)).then(lto::switch);
+    for (name, value) in request.options.iter().chain(&after_link) {
         // A plain -mllvm would also reach the assembler, which loads no plugin and rejects it.
         added.extend(["-Xclang", "-mllvm", "-Xclang"].map(OsString::from));
         added.push(joined(&format!("-pp-{name}="), value));

@@ -48,7 +48,7 @@ pub struct Job {
     goal: Goal,
     pub sources: Vec<PathBuf>,
     pub output: Option<PathBuf>,
-    working_folder: PathBuf,
+    pub working_folder: PathBuf,
     /// The latest `-x`.
     language: Option<String>,
     has_linker_input: bool,
@@ -57,10 +57,22 @@ pub struct Job {
     /// The latest of `-m32` and its kind.
     word_size: Option<&'static str>,
     pub optimizes: bool,
-    has_lto: bool,
+    is_at_level_0: bool,
+    pub has_lto: bool,
     /// The latest `-fuse-ld=`.
     linker: Option<String>,
-    has_linker_path: bool,
+    /// The latest `--ld-path=`.
+    linker_path: Option<PathBuf>,
+    tells_linker_level_0: bool,
+    /// Whether the linker has other processes run the back ends of ThinLTO.
+    pub has_distributor: bool,
+    /// Whether it leaves them to the build system.
+    pub only_indexes: bool,
+    /// Whether an object may be more than one module of bitcode.
+    pub may_split_bitcode: bool,
+    /// Whether the compile must count and copy although it makes bitcode: the result is for other
+    /// eyes than a linker's, or a sanitizer's checks would be counted with the program.
+    must_not_wait: bool,
     /// Whether clang only says what it would do.
     is_dry_run: bool,
     pub only_preprocesses: bool,
@@ -87,6 +99,10 @@ impl Job {
         self.has_linker_input |= argument.is_linker_input;
         self.only_preprocesses |= argument.name == "-E";
         self.writes_depfile |= matches!(argument.name, "-M" | "-MM" | "-MD" | "-MMD");
+        let mentions =
+            |text| argument.words.iter().any(|word| word.to_string_lossy().contains(text));
+        self.has_distributor |= mentions("thinlto-distributor=");
+        self.only_indexes |= mentions("thinlto-index-only");
         match argument.name {
             INPUT => self.add_input(value.into()),
             "-E"
@@ -114,16 +130,24 @@ impl Job {
                 self.stop_at(Goal::PartialLink);
             }
             "-Wp," | "-Xclang" if passes("-MD -MMD -dependency-file") => self.writes_depfile = true,
+            "-Wl," | "-Xlinker" if passes("--lto-O0 -plugin-opt=O0 --plugin-opt=O0") => {
+                self.tells_linker_level_0 = true;
+            }
+            "-ffat-lto-objects" | "-emit-llvm" | "-fsanitize=" | "-fsanitize-coverage=" => {
+                self.must_not_wait = true;
+            }
+            "-fsplit-lto-unit" | "-fwhole-program-vtables" => self.may_split_bitcode = true,
             "-###" | "-fdriver-only" => self.is_dry_run = true,
             "-m16" | "-m32" | "-mx32" | "-m64" => self.word_size = Some(argument.name),
             "--target=" => self.triple = text(),
             "-x" => self.language = text().filter(|language| language != "none"),
             "-flto=" | "-fno-lto" => self.has_lto = argument.name == "-flto=",
-            "--ld-path=" => self.has_linker_path = true,
+            "--ld-path=" => self.linker_path = Some(value.into()),
             "-fuse-ld=" => self.linker = text(),
             "-nostdlib" | "-nodefaultlibs" | "-nolibc" => self.omits_libc = true,
             "-O" | "-O0" | "-O4" | "-Ofast" => {
-                self.optimizes = argument.name != "-O0" && value != "0"
+                self.optimizes = argument.name != "-O0" && value != "0";
+                self.is_at_level_0 = !self.optimizes;
             }
             "-o" => self.output = Some(value.into()),
             "-working-directory" => self.working_folder = value.into(),
@@ -178,12 +202,34 @@ impl Job {
 
     /// Whether the linker generates this machine's code.
     pub fn links_with_lto(&self) -> bool {
-        self.has_lto && self.links() && !self.is_for_another_machine()
+        self.has_lto && self.runs_native_linker()
     }
 
-    /// Whether clang links with the lld beside it, if there is one. Another may be of another LLVM.
-    pub fn asks_for_own_lld(&self) -> bool {
-        self.linker.as_deref() == Some("lld") && !self.has_linker_path
+    /// The same, with or without LTO.
+    pub fn runs_native_linker(&self) -> bool {
+        self.links() && !self.is_for_another_machine()
+    }
+
+    /// Whether the linker runs LTO at -O0.
+    pub fn links_unoptimized(&self) -> bool {
+        self.tells_linker_level_0 || self.has_lto && self.is_at_level_0
+    }
+
+    /// Whether the objects are plain bitcode that a link for this machine will optimize.
+    pub fn compiles_for_lto(&self) -> bool {
+        self.has_lto
+            && self.goal >= Goal::Object
+            && !self.must_not_wait
+            && !self.is_for_another_machine()
+    }
+
+    /// The name or path of the linker, unless it is the default one.
+    pub fn linker(&self) -> Option<PathBuf> {
+        let of_flavor = |flavor: &String| match flavor.contains('/') {
+            true => flavor.into(),
+            false => format!("ld.{flavor}").into(),
+        };
+        self.linker_path.clone().or_else(|| self.linker.as_ref().map(of_flavor))
     }
 
     pub fn only_assembles(&self) -> bool {
@@ -269,8 +315,8 @@ mod tests {
         for line in ["-flto -fno-lto a.o", "-flto -c a.c", "-flto-jobs=2 a.o"] {
             assert!(!job(line).links_with_lto(), "{line}");
         }
-        assert!(job("-fuse-ld=gold -fuse-ld=lld a.o").asks_for_own_lld());
-        assert!(!job("-fuse-ld=lld --ld-path=/old/ld.lld a.o").asks_for_own_lld());
+        assert_eq!(job("-fuse-ld=gold -fuse-ld=lld a.o").linker(), Some("ld.lld".into()));
+        assert_eq!(job("-fuse-ld=lld --ld-path=/old/ld a.o").linker(), Some("/old/ld".into()));
     }
 
     #[test]

@@ -9,6 +9,7 @@ mod clang;
 mod command_line;
 mod config_files;
 mod job;
+mod lto;
 mod request;
 mod response_files;
 mod rustc;

@@ -38,7 +38,7 @@ pub struct Request {
     /// The plugin's options in order, each with its value, which may be empty.
     pub options: Vec<(String, OsString)>,
     /// Whether the plugin was asked for by name.
-    loads_plugin: bool,
+    pub loads_plugin: bool,
     /// The copy of the plugin that was named with its folder.
     plugin: Option<PathBuf>,
 }

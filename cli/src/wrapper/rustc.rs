@@ -34,7 +34,7 @@ pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
     let optimized = job.optimizes();
     if optimized {
         add_clang_pgo(&mut rustc, &clang_flags)?;
-        add_plugin(&mut rustc, &request)?;
+        add_plugin(&mut rustc, &request, &job)?;
     }
     rustc.arg(joined("-Clink-arg=", unicode_name(installation::runtime()?)?));
     let units = usize::from(optimized || !job.is_for_the_build());
@@ -61,7 +61,7 @@ fn ambient_request() -> Result<(Request, Vec<Argument>)> {
 /// sccache has rustc list a crate's inputs, and hashes the variables in that list.
 fn list_for_cache(mut rustc: Command, depfile: &Path) -> Result<ExitCode> {
     let (request, flags) = ambient_request()?;
-    let digest = caches::digest(&request, &flags, rustc.get_program().as_ref())?;
+    let digest = caches::digest(&request, &flags, rustc.get_program().as_ref(), true)?;
     let status = wait_for(&mut rustc)?;
     if status == ExitCode::SUCCESS {
         let mut file = std::fs::File::options().append(true).open(depfile)?;
@@ -97,7 +97,7 @@ fn add_clang_pgo(rustc: &mut Command, clang_flags: &[Argument]) -> Result<()> {
     Ok(())
 }
 
-fn add_plugin(rustc: &mut Command, request: &Request) -> Result<()> {
+fn add_plugin(rustc: &mut Command, request: &Request, job: &Job) -> Result<()> {
     if !request.needs_plugin() {
         return Ok(());
     }
@@ -112,6 +112,12 @@ fn add_plugin(rustc: &mut Command, request: &Request) -> Result<()> {
         }
     }
     let options = OsString::from_vec(options);
+    if job.codegen_option("incremental").is_some() {
+        rustc.arg(format!(
+            "-Cllvm-args={}",
+            caches::digest_for_llvm(request, &[request.checked_options()?])?
+        ));
+    }
     // rustc splits this path at spaces.
     let plugin = installation::plain_name(&request.plugin()?)?;
     rustc.envs(caches::OFF);

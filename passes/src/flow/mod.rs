@@ -8,7 +8,7 @@
 mod forks;
 mod identity;
 
-pub use identity::Unit;
+pub use identity::{LINKED, Unit};
 
 use crate::llvm::{Block, Function, Host, Opcode, Value};
 use cranelift_entity::{EntityRef, PrimaryMap};
@@ -151,7 +151,11 @@ impl Flow {
         let vertices = self.segments.values().map(&mut describe).collect();
         let (graph, recording) = (self.graph.clone(), self.recording_edges());
         let (files, parts) = (files.into_iter().collect(), Default::default());
-        Description { graph, recording, vertices, files, parts }
+        let mut description = Description { graph, recording, vertices, files, parts };
+        if self.function.has_attribute(LINKED) {
+            description.set_counted_in_link();
+        }
+        description
     }
 
     /// LLVM's estimate of how often each edge runs for one call of the function.

@@ -27,6 +27,8 @@ mod samples;
 mod schedule;
 mod sites;
 
+pub use module::registration;
+
 use crate::flow::{Flow, Unit};
 use crate::llvm::{Function, Host, RemarkKind};
 use anyhow::{Result, ensure};
@@ -52,10 +54,15 @@ pub fn run_in_pipeline(host: &Host, options: &InstrumentOptions) -> Result<bool>
     Ok(changed)
 }
 
+/// A full link may merge instrumented modules with functions that have waited for it.
+pub fn has_run(host: &Host) -> bool {
+    host.is_marked(MARK) && !host.is_narrowed()
+}
+
 pub fn run(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     let mut functions = host.functions();
     functions.retain(|function| !function.is_available_externally());
-    if host.is_marked(MARK) {
+    if has_run(host) {
         if let Some(&first) = functions.first() {
             let (name, message) = ("AlreadyInstrumented", "this module is instrumented already");
             host.remark(

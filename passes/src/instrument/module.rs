@@ -85,15 +85,19 @@ fn rest_of<T>(host: &Host, offset: usize) -> Value {
     host.zeros((size_of::<T>() - offset) / 8)
 }
 
+/// The function that every image calls. A reference to it brings in the whole runtime.
+pub fn registration(host: &Host) -> Function {
+    host.runtime_entry(c"__pathqual_register_v1", &[Scalar::Pointer], None)
+}
+
 /// The image of which this module becomes a part, registered while it is loaded.
 fn image(host: &Host) -> Value {
     let [start, end] = [c"__start_pathqual_modules_v1", c"__stop_pathqual_modules_v1"];
     let rest = rest_of::<Image>(host, offset_of!(Image, next));
     let fields = host.structure(&[host.linker_symbol(start), host.linker_symbol(end), rest]);
     let image = host.global(c"__pathqual_image_v1", fields, Placement::PerImage);
-    let [register, unregister] = [c"__pathqual_register_v1", c"__pathqual_unregister_v1"]
-        .map(|name| host.runtime_entry(name, &[Scalar::Pointer], None));
-    host.call_first_and_last(register, unregister, image);
+    let unregister = host.runtime_entry(c"__pathqual_unregister_v1", &[Scalar::Pointer], None);
+    host.call_first_and_last(registration(host), unregister, image);
     image
 }
 

@@ -102,13 +102,19 @@ impl Host {
 
     /// A symbol that the linker defines for each image.
     pub fn linker_symbol(&self, name: &CStr) -> Value {
-        let symbol = self.declare(name, self.context().i64_type().into());
+        let declare = || self.declare(name, self.context().i64_type().into());
+        let symbol = self.module().get_global(text(name)).unwrap_or_else(declare);
         symbol.set_visibility(GlobalVisibility::Hidden);
         handle(symbol)
     }
 
     pub fn global(&self, name: &CStr, contents: Value, placement: Placement) -> Value {
         assert!(contents.is_constant());
+        // A full link may have merged in a module that has it.
+        if let (Placement::PerImage, Some(old)) = (placement, self.module().get_global(text(name)))
+        {
+            return handle(old);
+        }
         let global = self.declare(name, contents.typed().get_type());
         global.set_initializer(&contents.typed());
         global.set_alignment(8);

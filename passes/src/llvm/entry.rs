@@ -19,11 +19,21 @@ pub enum Place {
     /// By name, in `-passes=`.
     Named,
     PipelineStart,
+    /// Where no link will optimize again.
     OptimizerEarly,
+    /// OptimizerEarly in a compile for ThinLTO, or for full LTO.
+    BeforeThinLink,
+    BeforeFullLink,
+    /// The end of such a compile.
+    BitcodeReady,
+    /// The start of a link's pipeline.
+    LinkStart,
+    /// OptimizerEarly in a back end of ThinLTO.
+    InThinLink,
+    /// The end of full LTO, just before `OptimizerLast`.
+    InFullLink,
     /// The end of the pipeline after which code is generated.
     OptimizerLast,
-    /// The end of a pipeline whose bitcode goes to a linker.
-    BeforeLink,
 }
 
 /// LLVM's `PassPluginLibraryInfo`.
@@ -84,10 +94,10 @@ extern "C" fn pq_is_pass(text: Text) -> bool {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn pq_run(raw: *mut RawHost, place: Place, text: Text, optimizing: bool) -> bool {
+extern "C" fn pq_run(raw: *mut RawHost, place: Place, text: Text, level: u32) -> bool {
     // SAFETY: the shim passes a host that lives until this call returns.
     let host = unsafe { Host::new(raw) };
-    let run = AssertUnwindSafe(|| pipeline::run(&host, place, text.bytes(), optimizing));
+    let run = AssertUnwindSafe(|| pipeline::run(&host, place, text.bytes(), level));
     let message = match catch_unwind(run) {
         Ok(Ok(changed)) => return changed,
         Ok(Err(error)) => format!("{error:#}"),

@@ -44,6 +44,8 @@ pub enum RemarkKind {
 pub struct Host {
     pub(super) raw: *mut RawHost,
     module: ManuallyDrop<inkwell::module::Module<'static>>,
+    /// The attribute, and its value, of the only functions that are in view.
+    view: RefCell<Option<(&'static str, String)>>,
 }
 
 impl Host {
@@ -52,7 +54,7 @@ impl Host {
     pub(super) unsafe fn new(raw: *mut RawHost) -> Self {
         // SAFETY: the module is alive, and `ManuallyDrop` leaves its disposal to the host.
         let module = ManuallyDrop::new(unsafe { inkwell::module::Module::new((*raw).module) });
-        Self { raw, module }
+        Self { raw, module, view: RefCell::default() }
     }
 
     /// The module, for building IR with inkwell.
@@ -68,7 +70,23 @@ impl Host {
             // SAFETY: as above.
             |function| Value::new(unsafe { LLVMGetNextFunction(function.raw()) }),
         );
-        all.filter_map(Value::as_function).filter(|function| function.has_body()).collect()
+        let view = self.view.borrow();
+        let is_in_view = |function: &Function| {
+            view.as_ref().is_none_or(|(name, text)| function.text(name).as_ref() == Some(text))
+        };
+        all.filter_map(Value::as_function).filter(|f| f.has_body() && is_in_view(f)).collect()
+    }
+
+    /// Does `work` while [`Host::functions`] lists only those whose `attribute` is `text`.
+    pub fn narrowed<T>(&self, attribute: &'static str, text: &str, work: impl FnOnce() -> T) -> T {
+        let before = self.view.replace(Some((attribute, text.to_owned())));
+        let result = work();
+        self.view.replace(before);
+        result
+    }
+
+    pub fn is_narrowed(&self) -> bool {
+        self.view.borrow().is_some()
     }
 
     pub fn source_file_name(&self) -> String {

@@ -228,9 +228,15 @@ impl Function {
         Value(self.0)
     }
 
-    /// The symbol's name, without the marker that turns name mangling off.
+    /// The symbol's name, without the marker that turns name mangling off or what ThinLTO appends.
     pub fn name(self) -> String {
-        self.value().name().trim_start_matches('\u{1}').to_owned()
+        pathqual_core::link::unpromoted(self.value().name().trim_start_matches('\u{1}')).to_owned()
+    }
+
+    /// Whether it was local until ThinLTO let other files name it.
+    pub fn is_promoted(self) -> bool {
+        let symbol = self.value().name();
+        pathqual_core::link::unpromoted(&symbol) != symbol
     }
 
     pub fn has_body(self) -> bool {
@@ -302,6 +308,14 @@ impl Function {
 
     /// Removes a string attribute, and returns its value.
     pub fn take_text(self, name: &str) -> Option<String> {
+        let (text, key, size) = (self.text(name)?, name.as_ptr().cast(), name.len() as u32);
+        // SAFETY: the handle rule; the pointer and length are those of `name`.
+        unsafe { LLVMRemoveStringAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, key, size) };
+        Some(text)
+    }
+
+    /// The value of a string attribute.
+    pub fn text(self, name: &str) -> Option<String> {
         let (index, key, size) =
             (LLVMAttributeFunctionIndex, name.as_ptr().cast(), name.len() as u32);
         // SAFETY: the handle rule; the pointer and length are those of `name`, and the context owns
@@ -311,7 +325,6 @@ impl Function {
                 (LLVMGetStringAttributeAtIndex(self.0, index, key, size), 0);
             let text = (!attribute.is_null())
                 .then(|| LLVMGetStringAttributeValue(attribute, &mut length))?;
-            LLVMRemoveStringAttributeAtIndex(self.0, index, key, size);
             Some(Text::from_raw(text, length as usize).decode().into_owned())
         }
     }

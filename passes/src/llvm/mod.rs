@@ -20,6 +20,7 @@ mod host;
 mod inlining;
 mod insertion;
 mod ir;
+mod link;
 mod machine;
 mod speculation;
 mod speculator;

@@ -84,6 +84,9 @@ impl<'a> Builder<'a> {
         let entries = journal::read(&path);
         ensure!(units(&entries) > 0, "{BYPASSED}\nIts output is in {}.", step.log().display());
         step.finish(&format!("compiled {}", counted(units(&entries), "file")));
+        if entries.iter().any(|entry| entry.unfinished) {
+            eprintln!("pathqual: warning: {}", journal::UNFINISHED);
+        }
         let ours = outputs(&entries);
         if earlier.is_none() {
             warn_of_unoptimized(&entries);
