@@ -18,7 +18,8 @@ pub struct Path {
     pub start: Vertex,
     /// The last one is a recording edge, unless the path leaves the function. No other is.
     pub edges: Vec<Edge>,
-    /// Whether the path ends at a vertex without successors rather than with a recording edge.
+    /// Whether the path ends at a vertex rather than with a recording edge. That vertex has no
+    /// successors, unless the path was abandoned there.
     pub exits: bool,
 }
 
@@ -172,13 +173,19 @@ impl Numbering {
 
     /// The numbers of the paths that one whole call, given by its edges, executes in turn.
     pub fn split_run(&self, graph: &FlowGraph, run: &[Edge]) -> Vec<u64> {
-        let mut numbers = Vec::new();
-        let mut number = 0;
-        for &edge in run {
+        self.split(graph, FlowGraph::ENTRY, run)
+    }
+
+    /// The numbers of the paths that `edges` complete from `start` on, and then that of the first
+    /// path which begins like the rest.
+    pub fn split(&self, graph: &FlowGraph, start: Vertex, edges: &[Edge]) -> Vec<u64> {
+        let first = |vertex| self.numbers_from(vertex).map_or(0, |numbers| numbers.start);
+        let (mut numbers, mut number) = (Vec::new(), first(start));
+        for &edge in edges {
             number += self.values[edge];
             if self.is_recording(edge) {
                 numbers.push(number);
-                number = self.numbers_from(graph.target(edge)).map_or(0, |range| range.start);
+                number = first(graph.target(edge));
             }
         }
         numbers.push(number);

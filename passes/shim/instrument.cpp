@@ -8,6 +8,7 @@
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/Local.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
 #include "llvm/Transforms/Utils/PromoteMemToReg.h"
@@ -31,6 +32,36 @@ void pq_gather_static_allocas(Function *F) {
 BasicBlock *pq_block_on_edges(BasicBlock *From, BasicBlock *To) {
   auto Options = CriticalEdgeSplittingOptions().setMergeIdenticalEdges().setKeepOneInputPHIs();
   return SplitKnownCriticalEdge(From->getTerminator(), GetSuccessorNumber(From, To), Options);
+}
+
+BasicBlock *pq_own_block_before(BasicBlock *From, BasicBlock *To) {
+  return SplitBlockPredecessors(To, {From}, "");
+}
+
+Instruction *pq_unwind_through_cleanup(CallInst **Calls, size_t Count) {
+  Function *F = Calls[0]->getFunction();
+  IRBuilder<> Builder(BasicBlock::Create(F->getContext(), "", F));
+  // LLVM wants one type for all the landing pads of a function.
+  auto Other = find_if(*F, [](BasicBlock &Block) { return !Block.empty() && Block.isLandingPad(); });
+  Type *Caught = Other != F->end() ? Other->getLandingPadInst()->getType()
+                                   : StructType::get(Builder.getPtrTy(), Builder.getInt32Ty());
+  Builder.SetCurrentDebugLocation(Calls[0]->getDebugLoc());
+  LandingPadInst *Pad = Builder.CreateLandingPad(Caught, 0);
+  Pad->setCleanup(true);
+  Instruction *Resume = Builder.CreateResume(Pad);
+  for (CallInst *Call : ArrayRef(Calls, Count))
+    changeToInvokeAndSplitBasicBlock(Call, Pad->getParent());
+  return Resume;
+}
+
+Value *pq_weak_function(PqHost *Host, PqText Name) {
+  if (GlobalValue *Known = Host->M.getNamedValue(Name.str()))
+    return Known;
+  LLVMContext &Context = Host->M.getContext();
+  auto *Shape = FunctionType::get(Type::getVoidTy(Context), PointerType::get(Context, 0), false);
+  Function *F = Function::Create(Shape, GlobalValue::ExternalWeakLinkage, Name.str(), Host->M);
+  appendToCompilerUsed(Host->M, F);
+  return F;
 }
 
 void pq_branch_before(Instruction *Before, Value *Condition, bool Likely, Instruction **Then,

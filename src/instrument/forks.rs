@@ -7,53 +7,33 @@
 
 use crate::graph::{DepthFirst, FlowGraph, Vertex};
 use crate::numbering::Numbering;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 
 fn is_fork(graph: &FlowGraph, vertex: Vertex) -> bool {
     graph.outgoing(vertex).len() > 1
 }
 
-/// How many forks lie on the paths that follow a recording edge.
-pub(super) struct Depths {
-    /// The fewest before each vertex, if such a path gets there.
-    shallowest: SecondaryMap<Vertex, Option<u32>>,
-    /// The most on a whole path, if there is a recording edge.
-    pub deepest: Option<u32>,
+/// The most forks on a path that follows a recording edge, if there is such an edge.
+pub(super) fn deepest(graph: &FlowGraph, numbering: &Numbering) -> Option<u32> {
+    let mut after: SecondaryMap<Vertex, Option<u32>> = SecondaryMap::new();
+    for vertex in DepthFirst::new(graph).reverse_postorder {
+        let before = graph.incoming(vertex).iter().filter_map(|&edge| {
+            if numbering.is_recording(edge) { Some(0) } else { after[graph.source(edge)] }
+        });
+        after[vertex] = before.max().map(|most| most + u32::from(is_fork(graph, vertex)));
+    }
+    after.values().copied().max().flatten()
 }
 
-impl Depths {
-    pub fn new(graph: &FlowGraph, numbering: &Numbering) -> Self {
-        let (mut shallowest, mut deepest) = (SecondaryMap::new(), None);
-        let mut after: SecondaryMap<Vertex, Option<(u32, u32)>> = SecondaryMap::new();
-        for vertex in DepthFirst::new(graph).reverse_postorder {
-            let ranges = graph.incoming(vertex).iter().filter_map(|&edge| {
-                if numbering.is_recording(edge) { Some((0, 0)) } else { after[graph.source(edge)] }
-            });
-            if let Some((least, most)) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
-                let own = u32::from(is_fork(graph, vertex));
-                shallowest[vertex] = Some(least);
-                after[vertex] = Some((least + own, most + own));
-                deepest = deepest.max(Some(most + own));
-            }
-        }
-        Self { shallowest, deepest }
-    }
-
-    /// The forks that some path reaches after at most `degree` others.
-    pub fn within(&self, graph: &FlowGraph, degree: u32) -> Vec<Vertex> {
-        let is_near = |vertex| self.shallowest[vertex].is_some_and(|depth| depth <= degree);
-        graph.vertices().filter(|&vertex| is_fork(graph, vertex) && is_near(vertex)).collect()
-    }
-}
-
-/// A function's forks as the runtime walks them, to cut short a path that came over a call.
+/// A function's forks as the runtime walks them, to cut a path short or into pieces.
+/// `interface::first_of_prefix` describes the words.
 pub struct ForkTable {
     pub words: Vec<u64>,
     next_fork: SecondaryMap<Vertex, u64>,
 }
 
 impl ForkTable {
-    pub fn new(graph: &FlowGraph, numbering: &Numbering) -> Self {
+    pub fn new(graph: &FlowGraph, numbering: &Numbering, cuts: &EntitySet<Vertex>) -> Self {
         let mut table = Self { words: vec![0], next_fork: SecondaryMap::new() };
         for vertex in DepthFirst::new(graph).reverse_postorder.into_iter().rev() {
             let mut edges = graph.outgoing(vertex).map(|edge| match numbering.is_recording(edge) {
@@ -61,6 +41,9 @@ impl ForkTable {
                 false => [numbering.value(edge), table.next_fork[graph.target(edge)]],
             });
             table.next_fork[vertex] = if is_fork(graph, vertex) {
+                table
+                    .words
+                    .push(u64::from(vertex.as_u32()) << 1 | u64::from(cuts.contains(vertex)));
                 let place = table.words.len() as u64;
                 table.words.push(edges.len() as u64);
                 table.words.extend(edges.flatten());
@@ -70,6 +53,14 @@ impl ForkTable {
             };
         }
         table
+    }
+
+    /// The words, after the number of starts and an `interface::Start` for each.
+    pub fn with_starts(&self, numbering: &Numbering) -> Vec<u64> {
+        let start =
+            |at| Some([numbering.numbers_from(at)?.start, at.as_u32().into(), self.next_fork(at)]);
+        let starts: Vec<[u64; 3]> = numbering.starts().filter_map(start).collect();
+        [&[starts.len() as u64], starts.as_flattened(), &self.words].concat()
     }
 
     /// The place of the first fork from `vertex` on, or 0 if the path ends before one.

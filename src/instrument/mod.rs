@@ -1,5 +1,6 @@
 //! Plans how a function counts its paths. The plugin turns a [`Plan`] into instructions.
 
+pub mod cuts;
 mod forks;
 mod increments;
 mod repeats;
@@ -14,7 +15,7 @@ use crate::graph::{Edge, FlowGraph, Vertex};
 use crate::numbering::Numbering;
 use crate::options::InstrumentOptions;
 use crate::profile::Degree;
-use crate::profile::binary::layout::interface::ROW_NUMBERS;
+use crate::profile::binary::layout::interface::{MAX_KEYS, ROW_NUMBERS};
 use crate::profile::binary::layout::{Kind, Reach, RecordHeader, Series, Storage};
 use cranelift_entity::{EntitySet, PrimaryMap};
 
@@ -42,21 +43,17 @@ pub struct Subject<'a> {
     pub quiet: &'a EntitySet<Vertex>,
 }
 
-/// Overlapping paths of a bounded degree, which are counted besides the paths themselves.
-pub struct BoundedOverlap {
-    pub counters: RecordHeader,
-    pub degree: u32,
-    /// The forks that a prefix may go through or end at. No other is instrumented.
-    pub forks: Vec<Vertex>,
-}
-
 pub struct Plan {
     pub increments: Increments,
     /// Of [`Kind::Paths`], or of [`Kind::Pairs`], where one count serves a path and its overlap.
     pub counters: RecordHeader,
     /// If the counters are a table with rows: where the numbers of each start vertex begin.
     pub row_starts: Option<Vec<u64>>,
-    pub overlap: Option<BoundedOverlap>,
+    /// The tables that take over, each from the one before, if the counters fill up: see
+    /// `Table::coarser`.
+    pub fallbacks: Vec<RecordHeader>,
+    /// What the runtime needs to fill those: see `Table::forks`.
+    pub forks: Vec<u64>,
     pub repeating: Vec<RepeatingLoop>,
 }
 
@@ -75,18 +72,19 @@ pub fn table(kind: Kind, function: u64, degree: Degree) -> RecordHeader {
     RecordHeader { series, storage: Storage::Table, packing: 0, body_words: 0 }
 }
 
-/// Whether the runtime puts rows in front of these counters. Prefixes get none, since they are
-/// few and far apart among the numbers.
+/// Whether the runtime puts rows in front of these counters.
 fn has_rows(subject: &Subject, counters: RecordHeader) -> bool {
-    counters.storage == Storage::Table
-        && counters.series.kind != Kind::Overlaps
-        && subject.numbering.path_count() < ROW_NUMBERS as u64
+    counters.storage == Storage::Table && subject.numbering.path_count() < ROW_NUMBERS as u64
 }
 
 /// See `Table::starts`.
 fn row_starts(numbering: &Numbering) -> Vec<u64> {
     let firsts = numbering.starts().filter_map(|start| Some(numbering.numbers_from(start)?.start));
     firsts.chain([numbering.path_count()]).map(|number| number + 1).collect()
+}
+
+fn fits_array(subject: &Subject, words: u64) -> bool {
+    words <= MAX_ARRAY_WORDS.max(ARRAY_WORDS_PER_VERTEX * subject.graph.vertex_count() as u64)
 }
 
 /// Counters for keys of one or two path numbers: an array if it is small, or else a hash table.
@@ -98,8 +96,7 @@ fn counters(subject: &Subject, kind: Kind, degree: Degree) -> RecordHeader {
         1 => (0, numbers),
         _ => (numbers, numbers.saturating_mul(numbers)),
     };
-    let vertices = subject.graph.vertex_count() as u64;
-    if words <= MAX_ARRAY_WORDS.max(ARRAY_WORDS_PER_VERTEX * vertices) {
+    if fits_array(subject, words) {
         RecordHeader { storage: Storage::Array, packing, body_words: words as usize, ..table }
     } else if packing > 0 && numbers < u32::MAX.into() && !has_rows(subject, table) {
         RecordHeader { packing: 1 << HALF_BITS, ..table }
@@ -108,25 +105,66 @@ fn counters(subject: &Subject, kind: Kind, degree: Degree) -> RecordHeader {
     }
 }
 
+/// Coarser and coarser tables for what the `counters` may have no room for.
+fn fallbacks(subject: &Subject, counters: RecordHeader) -> Vec<RecordHeader> {
+    let Series { kind, function, reach } = counters.series;
+    let whole = |kind| table(kind, function, Degree::Full);
+    let mut tables = match (counters.storage, kind, reach) {
+        (Storage::Array, ..) => return Vec::new(),
+        (_, Kind::Pairs, Reach::Forks(degree)) => {
+            vec![table(Kind::Overlaps, function, Degree::Forks(degree)), whole(Kind::Paths)]
+        }
+        (_, Kind::Pairs, _) => vec![whole(Kind::Unpaired)],
+        _ => Vec::new(),
+    };
+    tables.extend((subject.numbering.path_count() > MAX_KEYS.into()).then(|| whole(Kind::Pieces)));
+    tables
+}
+
+/// The counters of the paths that stop at a call in one of the `vertices`. They `wait` if they are
+/// also counted before calls that return, which is worth an array.
+pub fn unfinished(subject: &Subject, vertices: &[Vertex], wait: bool) -> Option<RecordHeader> {
+    let (last, numbers) = (vertices.iter().max()?, subject.numbering.path_count() + 1);
+    let table = table(Kind::Waiting, subject.identifier, Degree::Full);
+    let words = numbers.saturating_mul(u64::from(last.as_u32()) + 1);
+    Some(if wait && fits_array(subject, words) {
+        RecordHeader {
+            storage: Storage::Array,
+            packing: numbers,
+            body_words: words as usize,
+            ..table
+        }
+    } else if numbers < u32::MAX.into() {
+        RecordHeader { packing: 1 << HALF_BITS, ..table }
+    } else {
+        table
+    })
+}
+
 impl Plan {
     pub fn new(subject: &Subject, options: &InstrumentOptions) -> Self {
-        let depths = forks::Depths::new(subject.graph, subject.numbering);
-        let (kind, overlap) = match (options.overlap, depths.deepest) {
-            (None | Some(Degree::Forks(0)), _) | (_, None) => (Kind::Paths, None),
-            (Some(Degree::Forks(degree)), Some(deepest)) if degree < deepest => {
-                let counters = counters(subject, Kind::Overlaps, Degree::Forks(degree));
-                let forks = depths.within(subject.graph, degree);
-                (Kind::Paths, Some(BoundedOverlap { counters, degree, forks }))
+        let Subject { graph, numbering, .. } = *subject;
+        // One count of a pair is quicker than one each of a path and a prefix, so a degree only
+        // says how much of each pair the profile keeps.
+        let (kind, degree) = match (options.overlap, forks::deepest(graph, numbering)) {
+            (None | Some(Degree::Forks(0)), _) | (_, None) => (Kind::Paths, Degree::Full),
+            (Some(Degree::Forks(k)), Some(deepest)) if k < deepest => {
+                (Kind::Pairs, Degree::Forks(k))
             }
-            _ => (Kind::Pairs, None),
+            _ => (Kind::Pairs, Degree::Full),
         };
-        let counters = counters(subject, kind, Degree::Full);
-        // The forks of a prefix are counted as they pass, which a repeating loop would upset.
-        let repeating = if overlap.is_none() { repeats::find(subject) } else { Vec::new() };
+        let (counters, repeating) = (counters(subject, kind, degree), repeats::find(subject));
+        let fallbacks =
+            if options.keeps_all_paths() { Vec::new() } else { fallbacks(subject, counters) };
+        let forks = match fallbacks.iter().any(|table| table.series.kind != Kind::Unpaired) {
+            true => ForkTable::new(graph, numbering, &cuts::by_ways(graph, numbering))
+                .with_starts(numbering),
+            false => Vec::new(),
+        };
         let row_starts = has_rows(subject, counters).then(|| row_starts(subject.numbering));
         let is_indexed = counters.storage == Storage::Array || row_starts.is_some();
         let free_ends = is_indexed && kind == Kind::Paths;
         let increments = Increments::new(subject, &repeating, free_ends);
-        Self { increments, counters, row_starts, overlap, repeating }
+        Self { increments, counters, row_starts, fallbacks, forks, repeating }
     }
 }

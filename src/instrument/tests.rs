@@ -66,7 +66,7 @@ fn only_chords_have_increments() {
 #[test]
 fn the_fork_table_cuts_paths_as_the_graph_does() {
     for Example { graph, numbering, .. } in examples().take(60) {
-        let table = ForkTable::new(&graph, &numbering);
+        let table = ForkTable::new(&graph, &numbering, &EntitySet::new());
         for (start, degree) in graph.vertices().flat_map(|v| (0..4).map(move |k| (v, k))) {
             for way in 0..numbering.paths_from(start) {
                 let whole = Walk::of_ways(&graph, &numbering, start, Prefix::whole(way)).unwrap();
@@ -78,15 +78,46 @@ fn the_fork_table_cuts_paths_as_the_graph_does() {
     }
 }
 
-#[test]
-fn a_degree_instruments_only_the_forks_within_its_reach() {
+/// A loop through `diamonds` forks of two edges each.
+fn ladder(diamonds: usize) -> Example {
     let mut lists = vec![vec![1]];
-    lists.extend((2..=10).map(|next| vec![next, next]));
-    lists.extend([vec![1, 11], vec![]]);
-    let example = Example::new(FlowGraph::from_lists(&lists), &mut Rng::with_seed(0));
-    let forks = |degree| example.plan(Some(Degree::Forks(degree))).overlap.map(|o| o.forks.len());
-    assert_eq!([0, 1, 4, 9, 10].map(forks), [None, Some(2), Some(5), Some(10), None]);
-    assert_eq!(example.plan(Some(Degree::Forks(10))).counters.series.kind, Kind::Pairs);
+    lists.extend((2..=diamonds + 1).map(|next| vec![next, next]));
+    lists.extend([vec![1, diamonds + 2], vec![]]);
+    Example::new(FlowGraph::from_lists(&lists), &mut Rng::with_seed(0))
+}
+
+#[test]
+fn a_degree_counts_as_whole_pairs_do() {
+    let counters = |degree| ladder(9).plan(Some(degree)).counters;
+    let (two, full) = (counters(Degree::Forks(2)), counters(Degree::Full));
+    assert_eq!(
+        two,
+        RecordHeader { series: Series { reach: Reach::Forks(2), ..full.series }, ..full }
+    );
+    assert_eq!(counters(Degree::Forks(10)), full);
+}
+
+#[test]
+fn only_paths_that_are_spread_and_frequent_are_cut() {
+    let cuts = |diamonds, trips: f64, chance: f64| {
+        let Example { graph, numbering, .. } = ladder(diamonds);
+        let count =
+            |edge| match graph.successors(graph.source(edge)).all(|v| v == graph.target(edge)) {
+                true if graph.source(edge) != FlowGraph::ENTRY => {
+                    trips * [chance, 1.0 - chance][graph.position(edge)]
+                }
+                _ => {
+                    if numbering.is_recording(edge) {
+                        trips
+                    } else {
+                        1.0
+                    }
+                }
+            };
+        cuts::by_counts(&graph, &numbering, &graph.edges().map(count).collect()).len()
+    };
+    assert_eq!([cuts(12, 1e9, 0.5), cuts(32, 1e3, 0.5), cuts(32, 1e9, 0.99)], [0; 3]);
+    assert_eq!(cuts(32, 1e6, 0.5), 2 * 6);
 }
 
 #[test]

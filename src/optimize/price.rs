@@ -84,13 +84,12 @@ impl Summary {
             let description = &function.description;
             summary.size +=
                 description.vertices.values().map(|info| f64::from(info.size)).sum::<f64>();
-            if function.paths.is_empty() {
+            if !function.has_run() {
                 continue;
             }
             let numbering = description.numbering()?;
             let mut counts = SecondaryMap::<_, u64>::new();
-            for (&number, &count) in &function.paths {
-                let Some(path) = numbering.decode(&description.graph, number) else { continue };
+            for (path, count) in function.all_paths(&numbering) {
                 for vertex in path.vertices(&description.graph) {
                     counts[vertex] = counts[vertex].saturating_add(count).min(MAX_COUNT);
                     summary.executed_instructions +=

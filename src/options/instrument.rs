@@ -14,6 +14,25 @@ pub struct InstrumentOptions {
     pub atomic: bool,
     pub trace: bool,
     pub samples: Option<bool>,
+    pub all_paths: bool,
+    pub exits: Exits,
+}
+
+/// Before which calls a path is counted as waiting, in case the callee calls `exit` or `longjmp`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Exits {
+    None,
+    /// Those of which the module gives a sign.
+    #[default]
+    Likely,
+    All,
+}
+
+impl InstrumentOptions {
+    /// A trace is there to check the counts, so it needs them whole.
+    pub fn keeps_all_paths(&self) -> bool {
+        self.all_paths || self.trace
+    }
 }
 
 /// Reads `K|full`, or says what was expected.
@@ -55,6 +74,28 @@ pub(super) const TABLE: &[OptionSpec] = &[
         help: "also sample hot values, and how predictable conditions are",
         passes: &[Pass::Instrument],
         set: |options, text| values::switch(text).map(|on| options.instrument.samples = Some(on)),
+    },
+    OptionSpec {
+        name: "all-paths",
+        value: "",
+        help: "keep every path and pair, however many of them run",
+        passes: &[Pass::Instrument],
+        set: |options, text| values::switch(text).map(|on| options.instrument.all_paths = on),
+    },
+    OptionSpec {
+        name: "exits",
+        value: "none|likely|all",
+        help: "which calls to watch for a callee that calls exit or longjmp",
+        passes: &[Pass::Instrument],
+        set: |options, text| {
+            options.instrument.exits = match &**text {
+                "none" => Exits::None,
+                "likely" => Exits::Likely,
+                "all" => Exits::All,
+                _ => return Err("'none', 'likely' or 'all'".to_owned()),
+            };
+            Ok(())
+        },
     },
     OptionSpec {
         name: "atomic",

@@ -1,11 +1,12 @@
 //! Adds profiles up. The sum is the same in any order and grouping, so a fleet can merge in a tree.
 
-use super::{Description, FunctionProfile, Profile};
+use super::recut::Recut;
+use super::{Description, FunctionKey, FunctionProfile, Profile};
 use std::collections::BTreeMap;
 
-/// Two profiles number the paths of one function differently, so their counts cannot be added.
+/// Two profiles describe one function in ways that have no numbering in common.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("function '{0}' has the same hash as in an earlier profile, but other recording edges")]
+#[error("function '{0}' has the same hash as in an earlier profile, but paths that do not fit it")]
 pub struct Conflict(pub String);
 
 /// Adds `count` to the count of `key`. Counts saturate, and zero is not stored.
@@ -29,31 +30,59 @@ fn add_counts<K: Ord>(sums: &mut BTreeMap<K, u64>, counts: BTreeMap<K, u64>, wei
 /// Builds of one function may differ in sizes and source lines. The greatest in this order is
 /// kept, which prefers a build with debug information and does not depend on which came first.
 fn preference(description: &Description) -> impl Ord {
-    (&description.files, description.vertices.values().as_slice(), &description.parts)
+    (&description.files, description.vertices.values().as_slice(), description.own_parts())
 }
 
+type Recuts = BTreeMap<FunctionKey, Recut>;
+
 impl Profile {
-    /// Adds `weight` times the counts of `other`, and its traces once. After a conflict `self` is
-    /// as it was.
-    pub fn merge(&mut self, other: Self, weight: u64) -> Result<(), Conflict> {
-        for (key, new) in &other.functions {
-            let Some(old) = self.functions.get(key) else { continue };
-            let (old, new) = (&old.description, &new.description);
-            if old.graph != new.graph || old.recording != new.recording {
-                return Err(Conflict(key.name.clone()));
+    fn recut(&mut self, recuts: &Recuts) {
+        if recuts.is_empty() {
+            return;
+        }
+        for (key, function) in &mut self.functions {
+            recuts.get(key).inspect(|recut| recut.apply(function));
+        }
+        for (path, count) in std::mem::take(&mut self.calls) {
+            let (caller, callee) = (recuts.get(&path.caller), recuts.get(&path.callee));
+            if let Some(path) = Recut::call_path(path, caller, callee) {
+                add_count(&mut self.calls, path, count);
             }
         }
+    }
+
+    /// Adds `weight` times the counts of `other`, and its traces once. A function gets the
+    /// recording edges of both. After a conflict `self` is as it was.
+    pub fn merge(&mut self, mut other: Self, weight: u64) -> Result<(), Conflict> {
+        let (mut ours, mut theirs) = (Recuts::new(), Recuts::new());
+        for (key, new) in &other.functions {
+            let Some(old) = self.functions.get(key) else { continue };
+            let (old, new, conflict) =
+                (&old.description, &new.description, || Conflict(key.name.clone()));
+            if old.graph != new.graph {
+                return Err(conflict());
+            }
+            for (recuts, from, to) in [(&mut ours, old, new), (&mut theirs, new, old)] {
+                let recut = Recut::new(from, &to.recording).map_err(|_| conflict())?;
+                recuts.extend(recut.map(|recut| (key.clone(), recut)));
+            }
+        }
+        self.recut(&ours);
+        other.recut(&theirs);
         for (key, function) in other.functions {
-            let FunctionProfile { description, paths, overlaps, traces, samples } = function;
+            let FunctionProfile { mut description, paths, overlaps, abandoned, traces, samples } =
+                function;
             let sum = match self.functions.get_mut(&key) {
                 Some(sum) => {
                     if preference(&description).cmp(&preference(&sum.description)).is_gt() {
-                        sum.description = description;
+                        std::mem::swap(&mut sum.description, &mut description);
                     }
+                    sum.description.coarsen(&description.coarsening());
                     sum
                 }
                 None => self.functions.entry(key).or_insert(FunctionProfile::new(description)),
             };
+            add_counts(&mut sum.abandoned, abandoned, weight);
             add_counts(&mut sum.paths, paths, weight);
             add_counts(&mut sum.overlaps, overlaps, weight);
             add_counts(&mut sum.samples, samples, weight);

@@ -7,6 +7,7 @@ mod merge;
 mod model;
 #[cfg(test)]
 pub(crate) mod random;
+mod recut;
 mod replay;
 mod samples;
 #[cfg(test)]
@@ -19,6 +20,7 @@ pub use load::{ProfileFiles, Wanted};
 pub use merge::Conflict;
 pub(crate) use merge::add_count;
 pub use model::*;
+pub use recut::Coarsening;
 pub use replay::{Replayed, replay};
 pub use samples::*;
 pub use walk::Walk;

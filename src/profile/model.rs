@@ -2,7 +2,7 @@
 
 use super::{Samples, Walk};
 use crate::graph::{Edge, FlowGraph, Vertex};
-use crate::numbering::{Numbering, NumberingError};
+use crate::numbering::{Numbering, NumberingError, Path};
 use cranelift_entity::PrimaryMap;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -72,6 +72,9 @@ pub struct FunctionProfile {
     pub paths: BTreeMap<u64, u64>,
     /// Overlapping loop paths (Tallam, section 2).
     pub overlaps: BTreeMap<Overlap, u64>,
+    /// The paths that never got beyond a call, by the first path that reaches the call's vertex
+    /// as they did, and that vertex.
+    pub abandoned: BTreeMap<(u64, Vertex), u64>,
     /// One for each run made with `trace`.
     pub traces: Vec<Trace>,
     pub samples: Samples,
@@ -157,14 +160,36 @@ impl Description {
 impl FunctionProfile {
     /// A function that never ran.
     pub fn new(description: Description) -> Self {
-        let (paths, overlaps, traces, samples) = Default::default();
-        Self { description, paths, overlaps, traces, samples }
+        let (paths, overlaps, abandoned, traces, samples) = Default::default();
+        Self { description, paths, overlaps, abandoned, traces, samples }
     }
 
     /// How often the function was called: the count of the paths from its entry.
     pub fn entry_count(&self, numbering: &Numbering) -> u64 {
-        let from_entry = self.paths.range(..numbering.paths_from(FlowGraph::ENTRY));
-        from_entry.fold(0, |sum, (_, &count)| sum.saturating_add(count))
+        let end = numbering.paths_from(FlowGraph::ENTRY);
+        let abandoned = self.abandoned.range(..(end, FlowGraph::ENTRY)).map(|(_, count)| count);
+        let whole = self.paths.range(..end).map(|(_, count)| count);
+        whole.chain(abandoned).fold(0, |sum, &count| sum.saturating_add(count))
+    }
+
+    pub fn has_run(&self) -> bool {
+        !self.paths.is_empty() || !self.abandoned.is_empty()
+    }
+
+    /// Each abandoned path as far as it got, with its count. The call left the function there.
+    pub fn abandoned_paths(&self, numbering: &Numbering) -> impl Iterator<Item = (Path, u64)> {
+        self.abandoned.iter().filter_map(|(&(first, vertex), &count)| {
+            let Walk { start, edges } =
+                Walk::up_to(&self.description.graph, numbering, first, vertex)?;
+            Some((Path { start, edges, exits: true }, count))
+        })
+    }
+
+    /// The whole paths and the abandoned ones: together they count every vertex and edge.
+    pub fn all_paths(&self, numbering: &Numbering) -> impl Iterator<Item = (Path, u64)> {
+        let decode =
+            |(&number, &count)| Some((numbering.decode(&self.description.graph, number)?, count));
+        self.paths.iter().filter_map(decode).chain(self.abandoned_paths(numbering))
     }
 }
 

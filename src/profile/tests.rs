@@ -89,13 +89,36 @@ fn merging_is_the_same_in_any_order_and_grouping() {
 
 #[test]
 fn a_conflict_leaves_the_sum_as_it_was() {
-    let profile = |recording| {
+    let profile = |graph| {
         let first = "pathqual profile 1\nfunction a\n0 ->\npath 1: 0\n";
-        read(format!("{first}function f\n0 -> 1\n1 ->\nrecording {recording}")).unwrap()
+        let mut profile = read(format!("{first}function f\n{graph}")).unwrap();
+        let (key, function) = profile.functions.pop_last().unwrap();
+        profile.functions.insert(FunctionKey { hash: 1, ..key }, function);
+        profile
     };
-    let mut sum = profile("");
-    assert_eq!(sum.merge(profile("0->1"), 1), Err(Conflict("f".into())));
-    assert_eq!(sum, profile(""));
+    let mut sum = profile("0 ->");
+    assert_eq!(sum.merge(profile("0 -> 1\n1 ->"), 1), Err(Conflict("f".into())));
+    assert_eq!(sum, profile("0 ->"));
+}
+
+#[test]
+fn builds_with_other_recording_edges_add_up() {
+    let profile = |counts: &str| {
+        let graph = "pathqual profile 2\nfunction f\n0 -> 1 1\n1 -> 2 2\n2 -> 3\n3 ->\n";
+        read(format!("{graph}{counts}")).unwrap()
+    };
+    let mut sum = profile(
+        "recording\npath 5: 0 1/0 2/1 3\nabandoned 2: 0 1/1 2/0\n\
+         call 1 to f: 0 1/0 2/1 | 0 1/0 2/1\nreturn 1 from f: 0 1/0 2/1 3 | 0 1/0 2/1",
+    );
+    sum.merge(profile("recording 0->1/0\npath 3: 0 1/0\npath 3: 1 2/1 3"), 1).unwrap();
+    let expected = profile(
+        "recording 0->1/0\npart coarsened: \"edge\" 0\npath 8: 0 1/0\npath 8: 1 2/1 3\n\
+         pair 5: 0 1/0 | 1 2/1 3\nabandoned 2: 0 1/1 2/0\n\
+         call 1 to f: 1 2/1 | 0 1/0\nreturn 1 from f: 1 2/1 3 | 0 1/0",
+    );
+    assert_eq!(sum, expected);
+    assert_eq!(read(binary::write(&sum)).unwrap(), expected);
 }
 
 #[test]

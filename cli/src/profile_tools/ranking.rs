@@ -53,6 +53,8 @@ pub struct RankedFunction<'a> {
     pub numbering: Numbering,
     /// The most frequent first.
     pub paths: Vec<RankedPath>,
+    /// Those that stopped at a call, likewise. Each has the number of the first path like it.
+    pub abandoned: Vec<RankedPath>,
     pub instructions: u64,
 }
 
@@ -77,15 +79,20 @@ impl<'a> RankedFunction<'a> {
     fn new(key: &'a FunctionKey, counts: &'a FunctionProfile) -> Result<Self> {
         let description = &counts.description;
         let (graph, numbering) = (&description.graph, description.numbering()?);
-        let decode = |(&number, &count): (&u64, &u64)| {
-            let path = numbering.decode(graph, number)?;
+        let ranked = |number, path: Path, count| {
             let size = total(path.vertices(graph).map(|v| description.vertices[v].size.into()));
-            Some(RankedPath { number, path, count, instructions: size.saturating_mul(count) })
+            RankedPath { number, path, count, instructions: size.saturating_mul(count) }
         };
+        let decode =
+            |(&number, &count)| Some(ranked(number, numbering.decode(graph, number)?, count));
         let mut paths: Vec<_> = counts.paths.iter().filter_map(decode).collect();
+        let stopped = counts.abandoned.keys().zip(counts.abandoned_paths(&numbering));
+        let mut abandoned: Vec<_> =
+            stopped.map(|(key, (path, count))| ranked(key.0, path, count)).collect();
         paths.sort_by_key(|path| Reverse(path.count));
-        let instructions = total(paths.iter().map(|path| path.instructions));
-        Ok(Self { key, counts, graph, numbering, paths, instructions })
+        abandoned.sort_by_key(|path| Reverse(path.count));
+        let instructions = total(paths.iter().chain(&abandoned).map(|path| path.instructions));
+        Ok(Self { key, counts, graph, numbering, paths, abandoned, instructions })
     }
 
     pub fn entry_count(&self) -> u64 {
@@ -94,7 +101,7 @@ impl<'a> RankedFunction<'a> {
 
     pub fn vertex_counts(&self) -> SecondaryMap<Vertex, u64> {
         let mut counts: SecondaryMap<Vertex, u64> = SecondaryMap::new();
-        for ranked in &self.paths {
+        for ranked in self.paths.iter().chain(&self.abandoned) {
             for vertex in ranked.path.vertices(self.graph) {
                 counts[vertex] = counts[vertex].saturating_add(ranked.count);
             }
@@ -104,7 +111,7 @@ impl<'a> RankedFunction<'a> {
 
     pub fn edge_counts(&self) -> SecondaryMap<Edge, u64> {
         let mut counts: SecondaryMap<Edge, u64> = SecondaryMap::new();
-        for ranked in &self.paths {
+        for ranked in self.paths.iter().chain(&self.abandoned) {
             for &edge in &ranked.path.edges {
                 counts[edge] = counts[edge].saturating_add(ranked.count);
             }

@@ -1,24 +1,26 @@
 //! Emits the code of each step of a function.
 
+use super::abandoned;
 use super::aftermath;
 use super::calls::Crossings;
 use super::counters::Counters;
 use super::function::Prepared;
 use super::module::{Entry, ModuleData};
 use super::register::Register;
+use super::samples;
 use super::schedule::{self, LoopRole, RigidArrival, Step};
 use crate::llvm::{Access, Comparison, Emitter, Opcode, Value, Variable};
-use cranelift_entity::{EntitySet, SecondaryMap};
-use pathqual_core::graph::{Edge, FlowGraph, Vertex, set_of};
+use cranelift_entity::SecondaryMap;
+use pathqual_core::graph::{Edge, FlowGraph, Vertex};
 use pathqual_core::profile::binary::layout::event;
 
 /// Adds the code that counts to `function`.
-pub fn instrument(function: &Prepared, data: &mut ModuleData) {
+pub fn instrument(function: &Prepared, data: &mut ModuleData, samplers: &mut samples::Runtime) {
     let code = function.flow.function;
     aftermath::limit_peeling(data.host, function);
     code.allow_side_effects();
     code.gather_static_allocas();
-    Body::new(function, data).emit();
+    Body::new(function, data).emit(samplers);
     data.host.invalidate(code);
 }
 
@@ -28,8 +30,6 @@ struct Body<'a, 'module> {
     code: Emitter,
     register: Register,
     crossings: Option<Crossings>,
-    /// The forks at which a prefix may end.
-    forks: EntitySet<Vertex>,
     roles: SecondaryMap<Edge, LoopRole>,
     /// How often the current repeating loop has gone round. Such loops do not nest.
     trips: Variable,
@@ -42,12 +42,11 @@ struct Body<'a, 'module> {
 impl<'a, 'module> Body<'a, 'module> {
     fn new(function: &'a Prepared, data: &'a mut ModuleData<'module>) -> Self {
         let mut code = Emitter::new(data.host, function.flow.function);
-        let forks = function.plan.overlap.iter().flat_map(|overlap| overlap.forks.iter().copied());
+        let needs_number = data.options.calls.is_some() || function.stops.counters.is_some();
         Self {
             function,
-            register: Register::new(&mut code, data, &function.plan),
+            register: Register::new(&mut code, data, &function.plan, needs_number),
             crossings: data.options.calls.map(|k| Crossings::new(&mut code, data, function, k)),
-            forks: set_of(forks),
             roles: schedule::loop_roles(function),
             trips: code.variable("trips"),
             traced_call: code.variable("call"),
@@ -57,7 +56,7 @@ impl<'a, 'module> Body<'a, 'module> {
         }
     }
 
-    fn emit(mut self) {
+    fn emit(mut self, samplers: &mut samples::Runtime) {
         for (at, step) in
             schedule::steps(&mut self.code, self.function, self.data.options, &self.roles)
         {
@@ -74,6 +73,11 @@ impl<'a, 'module> Body<'a, 'module> {
                 Step::BeforeReturn(vertex) => self.cross(step, vertex, at),
             }
         }
+        let Prepared { samples, record, flow, .. } = self.function;
+        if let Some(header) = samples.header(record.identifier) {
+            samples.emit(samplers, flow.function, self.data.place_of(header));
+        }
+        abandoned::emit(&mut self.code, self.data, self.function, &self.register);
         self.code.finish();
     }
 
@@ -146,9 +150,6 @@ impl<'a, 'module> Body<'a, 'module> {
             crossings.resume(&mut self.code, self.data);
         }
         let potential = self.function.plan.increments.potential(vertex);
-        if self.forks.contains(vertex) {
-            self.register.pass_fork(&self.code, potential);
-        }
         if self.function.flow.graph.outgoing(vertex).len() == 0 {
             self.end(self.code.constant(potential));
             self.trace(|code| code.constant(event::FINISH.into()));

@@ -46,7 +46,7 @@ fn landings(
     degree: Degree,
 ) -> (Value, SecondaryMap<Vertex, usize>) {
     let (host, flow) = (data.host, &function.flow);
-    let forks = ForkTable::new(&flow.graph, &function.numbering);
+    let forks = ForkTable::new(&flow.graph, &function.numbering, &Default::default());
     let (words, depth) = match degree {
         Degree::Forks(0) => (&[][..], 0),
         Degree::Forks(depth) => (&forks.words[..], depth.into()),

@@ -34,6 +34,30 @@ impl Counters {
         code.field(self.global, self.offset)
     }
 
+    fn key(self, code: &Emitter, first: Value, previous: Option<Value>) -> Vec<Value> {
+        match (previous, self.header.packing) {
+            (None, _) => vec![first],
+            (Some(previous), 0) => vec![first, previous],
+            (Some(previous), packing) => {
+                vec![code.add(code.multiply(previous, code.constant(packing)), first)]
+            }
+        }
+    }
+
+    /// Counts a key of two words once, with the least code.
+    pub fn count_rarely(
+        self,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        [first, second]: [Value; 2],
+    ) {
+        if self.header.storage == Storage::Array {
+            return self.count(code, data, first, Some(second), code.constant(1));
+        }
+        let key = self.key(code, first, Some(second));
+        code.call(data.stub(entry_for(&key), true), &[&[self.address(code)], &key[..]].concat());
+    }
+
     /// Counts `first` and, if the keys have it, `previous`. Both are numbers plus one. Without
     /// `previous`, a key of two words is packed already.
     pub fn count(
@@ -44,13 +68,7 @@ impl Counters {
         previous: Option<Value>,
         times: Value,
     ) {
-        let key = match (previous, self.header.packing) {
-            (None, _) => vec![first],
-            (Some(previous), 0) => vec![first, previous],
-            (Some(previous), packing) => {
-                vec![code.add(code.multiply(previous, code.constant(packing)), first)]
-            }
-        };
+        let key = self.key(code, first, previous);
         let after = code.position();
         if self.header.storage == Storage::Array {
             increment(code, data, code.element(self.address(code), key[0], 8), times);
@@ -97,7 +115,7 @@ impl Counters {
     /// A word of the key is read only once those before it have matched: it is written earlier.
     fn count_in_slot(self, code: &mut Emitter, data: &mut ModuleData, key: &[Value], times: Value) {
         let slot = home(code, data, self.address(code), key);
-        let miss = if key.len() == 1 { Entry::CountOneWord } else { Entry::CountTwoWords };
+        let miss = entry_for(key);
         for (index, &word) in key.iter().enumerate() {
             let stored = code.load(code.field(slot, 8 * index), data.dependent());
             let matches = code.compare(Comparison::EQ, stored, word);
@@ -105,6 +123,10 @@ impl Counters {
         }
         increment(code, data, code.field(slot, 8 * key.len()), times);
     }
+}
+
+fn entry_for(key: &[Value]) -> Entry {
+    if key.len() == 1 { Entry::CountOneWord } else { Entry::CountTwoWords }
 }
 
 /// The slot that `interface::home` names.

@@ -3,17 +3,18 @@
 use super::places;
 use super::samples::Samples;
 use super::sites::sites;
+use super::stops::{Leavers, Stops};
 use crate::flow::{End, Flow, Unit};
 use crate::llvm::{Host, RemarkKind, Value};
 use anyhow::Result;
 use cranelift_entity::EntitySet;
 use pathqual_core::graph::{Edge, set_of};
-use pathqual_core::instrument::{Plan, Subject, table};
+use pathqual_core::instrument::{Plan, Subject, cuts, table};
 use pathqual_core::numbering::Numbering;
 use pathqual_core::options::{InstrumentOptions, Pass};
-use pathqual_core::profile::Degree;
 use pathqual_core::profile::binary::FunctionRecord;
 use pathqual_core::profile::binary::layout::{Kind, RecordHeader, Storage};
+use pathqual_core::profile::{Coarsening, Degree, Description};
 
 /// A function that is about to be instrumented.
 pub struct Prepared {
@@ -23,6 +24,7 @@ pub struct Prepared {
     pub plan: Plan,
     pub rigid: EntitySet<Edge>,
     pub samples: Samples,
+    pub stops: Stops,
 }
 
 /// Whether `instruction` surely finishes, and has no part in waiting for a thread or a signal.
@@ -32,9 +34,38 @@ fn is_quiet(instruction: Value) -> bool {
     !instruction.is_volatile_or_atomic() && (!instruction.is_call() || returns(instruction))
 }
 
+/// Cuts the paths that clang's edge profile shows to be spread, and says so.
+fn cut_spread_paths(host: &Host, flow: &Flow, description: &mut Description) -> Result<()> {
+    let Some(calls) = flow.function.entry_count().filter(|&calls| calls > 0) else { return Ok(()) };
+    let counts = flow.edge_frequencies(host).values().map(|each| each * calls as f64).collect();
+    let edges = cuts::by_counts(&flow.graph, &description.numbering()?, &counts);
+    if edges.is_empty()
+        || Numbering::new(&flow.graph, &[&description.recording[..], &edges].concat()).is_err()
+    {
+        return Ok(());
+    }
+    let message = format!(
+        "'{}' may run too many different paths, so they are cut short at {} more edges; all-paths keeps them whole",
+        flow.function.name(),
+        edges.len(),
+    );
+    host.remark(Pass::Instrument, RemarkKind::Passed, "Coarsened", flow.anchor(), &message);
+    description.coarsen(&Coarsening { edges: edges.into_iter().collect(), pairs: false });
+    Ok(())
+}
+
 impl Prepared {
-    pub fn new(host: &Host, unit: &Unit, flow: Flow, options: &InstrumentOptions) -> Result<Self> {
-        let (description, graph) = (flow.describe(), &flow.graph);
+    pub fn new(
+        host: &Host,
+        unit: &Unit,
+        leavers: &Leavers,
+        flow: Flow,
+        options: &InstrumentOptions,
+    ) -> Result<Self> {
+        let (mut description, graph) = (flow.describe(), &flow.graph);
+        if !options.keeps_all_paths() {
+            cut_spread_paths(host, &flow, &mut description)?;
+        }
         let numbering = description.numbering()?;
         let record = FunctionRecord::new(&unit.key(&flow), &description);
         let rigid = set_of(graph.edges().filter(|&edge| places::is_rigid(&flow, edge)));
@@ -55,12 +86,13 @@ impl Prepared {
             quiet: &quiet,
         };
         let plan = Plan::new(&subject, options);
+        let stops = Stops::plan(&flow, &subject, leavers);
         let samples = if options.samples == Some(true) {
             Samples::plan(host, &flow)
         } else {
             Samples::default()
         };
-        let prepared = Self { flow, numbering, record, plan, rigid, samples };
+        let prepared = Self { flow, numbering, record, plan, rigid, samples, stops };
         prepared.remark(host);
         Ok(prepared)
     }
@@ -100,7 +132,8 @@ impl Prepared {
     /// All the arrays and tables that the function counts in.
     pub fn headers(&self, options: &InstrumentOptions) -> Vec<RecordHeader> {
         let mut headers = vec![self.plan.counters];
-        headers.extend(self.plan.overlap.as_ref().map(|overlap| overlap.counters));
+        headers.extend(&self.plan.fallbacks);
+        headers.extend(self.stops.counters);
         headers.extend(options.calls.iter().flat_map(|&k| self.crossing_headers(k)));
         headers.extend(options.trace.then(|| self.trace_header()));
         headers.extend(self.samples.header(self.record.identifier));

@@ -4,15 +4,18 @@
 //!
 //! ```text
 //!   refusal, sites, places    what the IR allows
+//!   stops                     the calls from which a path may not come back
 //!   samples                   the code that samples values and conditions
 //!   function                  one function's plan
 //!   aftermath                 what the plan may cost later passes
 //!   module                    the data of all plans, and the runtime's entry points
 //!   counters                  the code of one count
 //!   register, mailbox, calls  the code of a path, and of a crossing
+//!   abandoned                 the code of the paths that stop at a call
 //!   schedule, body            where each piece goes, and its emission
 //! ```
 
+mod abandoned;
 mod aftermath;
 mod body;
 mod calls;
@@ -26,6 +29,7 @@ mod register;
 mod samples;
 mod schedule;
 mod sites;
+mod stops;
 
 pub use module::registration;
 
@@ -84,10 +88,7 @@ pub fn run(host: &Host, options: &InstrumentOptions) -> Result<bool> {
         let mut samplers = samples::Runtime::new(host);
         let mut data = ModuleData::new(host, &prepared, options);
         for function in &prepared {
-            body::instrument(function, &mut data);
-            if let Some(header) = function.samples.header(function.record.identifier) {
-                function.samples.emit(&mut samplers, function.flow.function, data.place_of(header));
-            }
+            body::instrument(function, &mut data, &mut samplers);
         }
     }
     Ok(true)
@@ -100,14 +101,14 @@ fn prepare(
     options: &InstrumentOptions,
 ) -> Result<Vec<Prepared>> {
     let (unit, early) = (Unit::of(host), refusal::run_by_resolvers(host));
-    let mut prepared = Vec::new();
+    let (leavers, mut prepared) = (stops::Leavers::of(host, options.exits), Vec::new());
     for function in functions {
         let flow = Flow::read(function);
         if let Some((name, reason)) = refusal::of(&flow, &early) {
             let message = format!("'{}' is not instrumented: {reason}", function.name());
             host.remark(Pass::Instrument, RemarkKind::Missed, name, flow.anchor(), &message);
         } else {
-            prepared.push(Prepared::new(host, &unit, flow, options)?);
+            prepared.push(Prepared::new(host, &unit, &leavers, flow, options)?);
         }
     }
     Ok(prepared)

@@ -96,27 +96,49 @@ fn image(host: &Host) -> Value {
     let rest = rest_of::<Image>(host, offset_of!(Image, next));
     let fields = host.structure(&[host.linker_symbol(start), host.linker_symbol(end), rest]);
     let image = host.global(c"__pathqual_image_v1", fields, Placement::PerImage);
-    let unregister = host.runtime_entry(c"__pathqual_unregister_v1", &[Scalar::Pointer], None);
+    let unregister = host.runtime_entry(c"__pathqual_unregister_v2", &[Scalar::Pointer], None);
     host.call_first_and_last(registration(host), unregister, image);
     image
 }
 
-fn tables(host: &Host, image: Value, functions: &[Prepared], headers: &[RecordHeader]) -> Value {
+fn tables(
+    host: &Host,
+    image: Value,
+    functions: &[Prepared],
+    headers: &[RecordHeader],
+    atomic: bool,
+) -> Value {
     let rest = rest_of::<Table>(host, offset_of!(Table, mask));
     // The image has its own, so that a table is valid before any symbol is bound.
     let zeros = LazyCell::new(|| {
         host.global(c"__pathqual_zeros_v1", host.zeros(ROW_NUMBERS), Placement::PerImage)
     });
-    let plans = functions.iter().map(|function| &function.plan);
-    let row_starts: BTreeMap<Series, &Vec<u64>> =
-        plans.filter_map(|plan| Some((plan.counters.series, plan.row_starts.as_ref()?))).collect();
+    let list = |name, words: &[u64]| {
+        let global = || host.global(name, host.words(words), Placement::Constant);
+        host.structure(&[
+            if words.is_empty() { *zeros } else { global() },
+            host.word(words.len() as u64),
+        ])
+    };
+    let (starts, forks) = (c"pathqual.starts", c"pathqual.forks");
+    // The fields from `starts` to `fork_words`, for the tables that have them.
+    let mut own = BTreeMap::new();
+    for Prepared { plan, .. } in
+        functions.iter().filter(|f| f.plan.counters.storage == Storage::Table)
+    {
+        let mut starts = list(starts, plan.row_starts.as_deref().unwrap_or_default());
+        let forks = list(forks, &plan.forks);
+        let chain = std::iter::once(&plan.counters).chain(&plan.fallbacks);
+        for (header, coarser) in chain.zip((0..=plan.fallbacks.len() as u64).rev()) {
+            own.insert(header.series, [starts, host.word(coarser), forks]);
+            starts = list(c"", &[]);
+        }
+    }
     let table = |header: &RecordHeader| {
-        let zeros = *zeros;
-        let (starts, count) = row_starts.get(&header.series).map_or((zeros, 0), |starts| {
-            (host.global(c"pathqual.starts", host.words(starts), Placement::Constant), starts.len())
-        });
-        let (count, header) = (host.word(count as u64), host.words(&header.encode()));
-        host.structure(&[zeros, zeros, zeros, image, starts, count, header, rest])
+        let (zeros, none) = (*zeros, || [list(starts, &[]), host.word(0), list(forks, &[])]);
+        let [starts, coarser, forks] = own.get(&header.series).copied().unwrap_or_else(none);
+        let (atomic, header) = (host.word(atomic.into()), host.words(&header.encode()));
+        host.structure(&[zeros, zeros, zeros, image, starts, coarser, forks, atomic, header, rest])
     };
     let all: Vec<Value> = headers.iter().map(table).collect();
     host.global(c"pathqual.tables", host.structure(&all), Placement::Aligned(8))
@@ -146,7 +168,7 @@ impl<'a> ModuleData<'a> {
         let arrays =
             host.global(c"pathqual.counters", host.zeros(words), Placement::Aligned(page as u32));
         let image = image(host);
-        let tables = tables(host, image, functions, &table_headers);
+        let tables = tables(host, image, functions, &table_headers, options.atomic);
 
         let constant = |name, contents| host.global(name, contents, Placement::Constant);
         let count = |count: usize| host.word(count as u64);

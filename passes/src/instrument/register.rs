@@ -4,28 +4,19 @@
 //!   paths          count[r]                          r = start
 //!   pairs          count[previous, r]                previous = r;  r = start
 //!   packed pairs   count[r]                          r = (r << 32) + start
-//!   degree K       count[r]; count[previous, prefix] previous = r;  r = start;  forks = 0
 //!   path array     *r                                r = &count[start]
 //!   pair array     previous[r]                       previous = &count[r, 0];  r = start
 //! ```
 //!
 //! Packed pairs, in hash tables, keep the previous path in the upper half of the register, which leaves a large
 //! function one more register for its own work. With an array, one of the variables is an address,
-//! so that no further register or instruction is needed for the array's own. The prefix of degree K
-//! (Tallam, section 2.3) is the register as it was at the fork after the Kth.
+//! so that no further register or instruction is needed for the array's own.
 
 use super::counters::{Counters, increment as add_to};
 use super::module::ModuleData;
-use crate::llvm::{Comparison, Emitter, Value, Variable};
+use crate::llvm::{Emitter, Value, Variable};
 use pathqual_core::instrument::{HALF_BITS, Plan};
 use pathqual_core::profile::binary::layout::{Kind, Storage};
-
-struct Prefix {
-    counters: Counters,
-    degree: u64,
-    forks_passed: Variable,
-    first: Variable,
-}
 
 /// Which variable points into an array of counters, instead of holding a number.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,16 +32,13 @@ pub struct Register {
     path: Variable,
     /// The previous path's number plus one, or 0 before there is one; unless that is packed.
     previous: Option<Variable>,
-    prefix: Option<Prefix>,
 }
 
 impl Register {
-    pub fn new(code: &mut Emitter, data: &ModuleData, plan: &Plan) -> Self {
+    pub fn new(code: &mut Emitter, data: &ModuleData, plan: &Plan, needs_number: bool) -> Self {
         let header = plan.counters;
         let is_packed = header.storage == Storage::Table && header.packing > 0;
-        let has_previous =
-            (header.series.kind == Kind::Pairs && !is_packed) || plan.overlap.is_some();
-        let needs_number = plan.overlap.is_some() || data.options.calls.is_some();
+        let has_previous = header.series.kind == Kind::Pairs && !is_packed;
         let address = match header.series.kind {
             _ if header.storage != Storage::Array => Address::Neither,
             Kind::Pairs => Address::Previous,
@@ -68,12 +56,6 @@ impl Register {
             address,
             path: variable("path", address == Address::Path),
             previous: has_previous.then(|| variable("previous", address == Address::Previous)),
-            prefix: plan.overlap.as_ref().map(|overlap| Prefix {
-                counters: Counters::of(data, overlap.counters),
-                degree: overlap.degree.into(),
-                forks_passed: code.variable("forks"),
-                first: code.variable("prefix"),
-            }),
         }
     }
 
@@ -97,10 +79,6 @@ impl Register {
         code.set(self.path, held(start, 1, Address::Path));
         if let Some(previous) = self.previous {
             code.set(previous, held(ended, self.counters.header.packing, Address::Previous));
-        }
-        if let Some(prefix) = &self.prefix {
-            code.set(prefix.forks_passed, code.constant(0));
-            code.set(prefix.first, code.constant(0));
         }
     }
 
@@ -128,16 +106,6 @@ impl Register {
         code.add_constant(code.and(completed, code.constant(own)), u64::MAX)
     }
 
-    /// Notes a fork at which the prefix may end.
-    pub fn pass_fork(&self, code: &Emitter, potential: u64) {
-        let Some(prefix) = &self.prefix else { return };
-        let passed = code.get(prefix.forks_passed);
-        let ends = code.compare(Comparison::EQ, passed, code.constant(prefix.degree));
-        let here = self.completed(code, potential);
-        code.set(prefix.first, code.select(ends, here, code.get(prefix.first)));
-        code.set(prefix.forks_passed, code.add_constant(passed, 1));
-    }
-
     /// Counts the path that `increment` completes, and returns the completed register, or 0 if that
     /// is an address, which nothing has a use for.
     pub fn end(
@@ -149,7 +117,7 @@ impl Register {
     ) -> Value {
         let ended = self.plus(code, increment);
         let previous = self.previous.map(|previous| code.get(previous));
-        match (self.address, previous.filter(|_| self.counts_pairs())) {
+        match (self.address, previous) {
             (Address::Path, _) => {
                 add_to(code, data, ended, times);
                 return code.constant(0);
@@ -158,16 +126,6 @@ impl Register {
                 add_to(code, data, code.element(row, ended, 8), times)
             }
             (_, previous) => self.counters.count(code, data, ended, previous, times),
-        }
-        if let (Some(prefix), Some(previous)) = (&self.prefix, previous) {
-            let after = code.position();
-            let overlaps = code.when_above(previous, 0);
-            code.before(overlaps);
-            let passed = code.get(prefix.forks_passed);
-            let is_cut = code.compare(Comparison::UGT, passed, code.constant(prefix.degree));
-            let first = code.select(is_cut, code.get(prefix.first), ended);
-            prefix.counters.count(code, data, first, Some(previous), times);
-            code.before(after);
         }
         ended
     }

@@ -28,6 +28,7 @@ mod stubs;
 mod tags;
 mod trips;
 mod typed;
+mod unwinding;
 mod uses;
 mod weights;
 

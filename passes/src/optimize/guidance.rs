@@ -99,9 +99,7 @@ impl<'a> Guidance<'a> {
             return Ok(self.estimate(flow));
         };
         Ok(match profile.lookup(&self.unit.key(flow), &flow.graph) {
-            Lookup::Found(found) if found.paths.is_empty() => {
-                Err(("Cold", "the function never ran"))
-            }
+            Lookup::Found(found) if !found.has_run() => Err(("Cold", "the function never ran")),
             Lookup::Found(found) => Ok(Guide {
                 executed: Executed::from_profile(found)?,
                 price: *price,

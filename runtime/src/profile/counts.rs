@@ -1,8 +1,8 @@
 //! Writes and forgets all the counts of an image, wherever they are kept.
 
 use super::buffer::{Buffer, Text};
-use super::layout::Record;
 use super::layout::interface::{Image, Module, Table};
+use super::layout::{Kind, Record};
 use super::store::{Contents, Store};
 use super::system::{self, Backing, Error, Result};
 use super::{live, process};
@@ -17,19 +17,20 @@ pub enum Counters {
     Private,
 }
 
+impl Table {
+    /// Each with whether it is part of the profile on disk.
+    fn records(&self) -> impl Iterator<Item = (bool, Record<'_, AtomicU64>)> {
+        let generations = self.generations().map(|found| (found.head.live, found.head.record()));
+        let rows = self.rows().map(|row| (row.head.live, row.head.record()));
+        generations.chain(rows).filter_map(|(live, record)| Some((live, record?)))
+    }
+}
+
 impl Module {
     fn records(&self, which: Counters) -> impl Iterator<Item = Record<'_, AtomicU64>> {
-        let wanted = move |live: bool| which == Counters::All || !live;
-        let arrays = self.arrays().filter(move |_| wanted(self.mapped.load(Relaxed)));
-        let generations = self.tables().iter().flat_map(Table::generations);
-        let generations = generations.map(|found| (found.head.live, found.head.record()));
-        let rows = self
-            .tables()
-            .iter()
-            .flat_map(Table::rows)
-            .map(|row| (row.head.live, row.head.record()));
-        let allocated = generations.chain(rows).filter(move |&(live, _)| wanted(live));
-        arrays.map(|(_, array)| array).chain(allocated.filter_map(|(_, record)| record))
+        let arrays = self.arrays().map(|(_, array)| (self.mapped.load(Relaxed), array));
+        let all = arrays.chain(self.tables().iter().flat_map(Table::records));
+        all.filter(move |&(live, _)| which == Counters::All || !live).map(|(_, record)| record)
     }
 }
 
@@ -65,15 +66,19 @@ impl Image {
             contents.describe(module.descriptions());
             for (row, counter) in module.records(which).flat_map(|record| record.rows()) {
                 contents.rows.extend(&[row]);
-                taken.extend(&[(counter, row.count)]);
+                taken.extend(&[(counter, row.count, row.series.kind == Kind::Waiting)]);
             }
         }
         let taken = taken.items()?;
         if which == Counters::All || !taken.is_empty() {
             Store::open(path, shared)?.add(path, contents)?;
         }
-        for &mut (counter, count) in taken {
-            let _ = counter.fetch_update(Relaxed, Relaxed, |now| Some(now.saturating_sub(count)));
+        for &mut (counter, count, is_signed) in taken {
+            // A count of waiting paths may have gone down meanwhile, and another may have been lost.
+            let rest = |now: u64| {
+                if is_signed { now.wrapping_sub(count) } else { now.saturating_sub(count) }
+            };
+            let _ = counter.fetch_update(Relaxed, Relaxed, |now| Some(rest(now)));
         }
         Ok(())
     }
@@ -81,10 +86,17 @@ impl Image {
     /// Adds the counts to the profile, or warns. If the image is `ending`, the counters that are
     /// in the profile already can stay there.
     pub fn dump(&self, ending: bool) -> bool {
+        let dropped = || self.dropped().map_or(0, |dropped| dropped.load(Relaxed));
+        // Shedding needs memory, and that of a live profile needs the lock which is held here.
+        if self.live_file.load(Relaxed) == 0 && dropped() == 0 {
+            for table in self.modules().iter().flat_map(Module::tables) {
+                table.shed(|| table.records().map(|(_, record)| record));
+            }
+        }
         let mut path = process::settings().destination(self).file;
         let in_place = ending && live::counts_in(self, &path);
         let which = if in_place { Counters::Private } else { Counters::All };
-        let dropped = self.dropped().map_or(0, |dropped| dropped.load(Relaxed));
+        let dropped = dropped();
         let mut result = self.move_counts(which, &path, true);
         if let Err(Error::Occupied(reason)) = result {
             let length = path.bytes().len();

@@ -22,7 +22,7 @@ unsafe extern "C" fn __pathqual_cross_v1(arrivals: *const Arrival, count: usize,
             degree => first_of_prefix(forks, landing.first_fork, degree, path - reached),
         };
         let key = [first + 1, key[0], key[1], key[2]];
-        if landing.atomic != 0 || !table.count_at_home(key) {
+        if landing.atomic != 0 || !table.count_at_home(key, 1) {
             count_elsewhere(table, key[0], key[1], key[2], key[3]);
         }
     }

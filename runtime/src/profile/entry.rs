@@ -41,7 +41,7 @@ extern "C" fn __pathqual_register_v1(image: &'static Image) {
 
 /// The last destructor of every module calls this, at `exit` or `dlclose`.
 #[unsafe(no_mangle)]
-extern "C" fn __pathqual_unregister_v1(image: &Image) {
+extern "C" fn __pathqual_unregister_v2(image: &Image) {
     let was_last = image.registered.swap(false, Relaxed) && registry::remove(image);
     // This copy may be about to be unloaded.
     if was_last && let Some(finalize) = Imports::get().cxa_finalize {

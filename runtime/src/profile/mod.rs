@@ -13,13 +13,15 @@
 //!   environment, settings, process      what holds for the whole process
 //!   store, live                         the profile on disk
 //!   memory, record                      room for counts
-//!   table, rows, trace, samples         counting
+//!   table, coarser, rows                counting paths
+//!   trace, samples                      counting all else
 //!   mailboxes, crossing                 counting across calls
 //!   counts, registry                    an image's counts, and all images
 //!   peers, entry                        other copies of the runtime, and the program
 //! ```
 
 mod buffer;
+mod coarser;
 mod counts;
 mod crossing;
 mod entry;

@@ -101,11 +101,12 @@ impl Table {
 /// Counts a `path` whose `previous` one has no row. Both are numbers plus one.
 #[unsafe(no_mangle)]
 extern "C" fn __pathqual_count_in_row_v1(table: &Table, path: u64, previous: u64, times: u64) {
-    let has_pairs = table.header[0] as u8 == Kind::Pairs as u8;
-    if has_pairs {
-        table.count([path, previous], times);
+    let has_pairs = table.kind() == Kind::Pairs as u8;
+    let has_room =
+        if has_pairs { table.count([path, previous], times) } else { table.count([path], times) };
+    if has_room {
+        table.warm(path, previous, has_pairs);
     } else {
-        table.count([path], times);
+        table.pass_on(path - 1, previous, times);
     }
-    table.warm(path, previous, has_pairs);
 }

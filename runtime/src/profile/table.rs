@@ -6,8 +6,8 @@
 //! is written. A new generation starts empty, which lets the hottest keys come first and take
 //! their home slots, the only ones that instrumented code finds without a call.
 
-use super::layout::interface::{Table, home};
-use super::layout::{BUSY, RecordHeader, STATE_WORDS, Word};
+use super::layout::interface::{MAX_KEYS, Table, home};
+use super::layout::{BUSY, Kind, RecordHeader, STATE_WORDS, Word};
 use super::memory;
 use super::record::Head;
 use core::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
@@ -31,6 +31,11 @@ const MAX_SPARSE_SLOTS: usize = 1 << 16;
 /// Bounds the time of one count once memory has run out and the table fills up.
 const MAX_PROBES: usize = 64;
 
+/// A full table takes one new key in so many searches, and in so many more for each
+/// [`ADMISSION_SLOWING`] before. A key that becomes hot soon gets in, and few others ever do.
+const ADMISSION_GAP: u64 = 16;
+const ADMISSION_SLOWING: u64 = 128;
+
 /// The slots follow.
 #[repr(C)]
 pub struct Generation {
@@ -47,8 +52,13 @@ impl Generation {
         &self.head.body()[STATE_WORDS..]
     }
 
-    /// Counts `key`, unless there is no room near its home.
-    fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> Option<Search> {
+    /// Counts `key`, unless there is no room near its home, or it is new and not `admitted`.
+    fn count<const WORDS: usize>(
+        &self,
+        key: [u64; WORDS],
+        times: u64,
+        admitted: bool,
+    ) -> Option<Search> {
         let (slots, stride) = (self.slots(), stride(WORDS));
         let last = slots.len() - stride;
         let start = home(&key, self.multiplier, 8 * last as u64) as usize / 8;
@@ -56,6 +66,8 @@ impl Generation {
             let slot = &slots[(start + probe * stride) & last..][..=WORDS];
             let search = if slot.iter().zip(key).all(|(stored, word)| stored.get() == word) {
                 Search::Found
+            } else if slot[0].get() == 0 && !admitted {
+                return None;
             } else if slot[0].get() == 0
                 && slot[0].compare_exchange(0, BUSY, AcqRel, Relaxed).is_ok()
             {
@@ -163,7 +175,7 @@ impl Table {
 
     /// Counts `key` if it is in its home slot, as instrumented code does: without a locked
     /// instruction, which would cost more than all the rest.
-    pub fn count_at_home<const WORDS: usize>(&self, key: [u64; WORDS]) -> bool {
+    pub fn count_at_home<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> bool {
         let offset = home(&key, self.multiplier.load(Relaxed), self.mask.load(Acquire));
         // SAFETY: the mask was read first, so it fits these slots: see `publish`.
         let slot = unsafe {
@@ -174,29 +186,62 @@ impl Table {
         };
         let is_home = slot.iter().zip(key).all(|(stored, word)| stored.get() == word);
         if is_home {
-            slot[WORDS].store(slot[WORDS].load(Relaxed).wrapping_add(1), Release);
+            slot[WORDS].store(slot[WORDS].load(Relaxed).wrapping_add(times), Release);
         }
         is_home
     }
 
-    /// Counts `key`, whose first word is neither 0 nor [`BUSY`].
+    pub fn kind(&self) -> u8 {
+        self.header[0] as u8
+    }
+
+    /// Whether coarser tables take over when this one is full. Those after prefixes count paths.
+    pub fn is_bounded(&self) -> bool {
+        self.coarser > 0 && self.kind() != Kind::Overlaps as u8
+    }
+
+    pub fn has_overflowed(&self) -> bool {
+        self.searches.load(Relaxed) > 0
+    }
+
+    fn admits(&self) -> bool {
+        let searches = self.searches.load(Relaxed) + 1;
+        self.searches.store(searches, Relaxed);
+        let is_due = searches >= self.next_admission.load(Relaxed);
+        if is_due {
+            let gap = ADMISSION_GAP + searches / ADMISSION_SLOWING;
+            self.next_admission.store(searches + gap, Relaxed);
+        }
+        is_due
+    }
+
+    /// Counts `key`, whose first word is neither 0 nor [`BUSY`]. Returns false if that is left to
+    /// the coarser tables.
     #[inline(never)]
-    pub fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) {
+    pub fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> bool {
         let stride = stride(WORDS);
         loop {
             let newest = self.newest();
+            let is_full =
+                |n: &&Generation| self.is_bounded() && n.head.used.load(Relaxed) >= MAX_KEYS;
+            if let Some(full) = newest.filter(is_full) {
+                return full.count(key, times, self.admits()).is_some();
+            }
             let slots = newest.map_or(0, |newest| newest.slots().len() / stride);
-            if let Some((newest, search)) = newest.and_then(|n| Some((n, n.count(key, times)?))) {
+            if let Some((newest, search)) =
+                newest.and_then(|n| Some((n, n.count(key, times, true)?)))
+            {
                 if let Some(slots) = newest.successor_slots(search, slots) {
                     self.renew(Some(newest), slots * stride);
                     self.publish(stride);
                 } else if self.multiplier.load(Relaxed) != newest.multiplier {
                     self.publish(stride);
                 }
-                return;
+                return true;
             }
             if self.renew(newest, (2 * slots).max(FIRST_SLOTS) * stride).is_none() {
-                return self.image().drop_counts(times);
+                self.image().drop_counts(times);
+                return true;
             }
         }
     }
@@ -210,21 +255,11 @@ impl Table {
             self.directory.store(self.empty.cast_mut(), Relaxed);
             self.rows.store(core::ptr::null_mut(), Relaxed);
             self.heat.store(0, Relaxed);
+            self.searches.store(0, Relaxed);
+            self.next_admission.store(0, Relaxed);
             self.newest.store(core::ptr::null_mut(), Relaxed);
             self.publishing.store(false, Relaxed);
             self.trace_cut.store(false, Relaxed);
         }
     }
-}
-
-/// Counts a key of one word that is not in its home slot.
-#[unsafe(no_mangle)]
-extern "C" fn __pathqual_count_one_v1(table: &Table, key: u64, times: u64) {
-    table.count([key], times);
-}
-
-/// Counts a key of two words that is not in its home slot.
-#[unsafe(no_mangle)]
-extern "C" fn __pathqual_count_two_v1(table: &Table, first: u64, second: u64, times: u64) {
-    table.count([first, second], times);
 }

@@ -2,6 +2,7 @@
 
 mod estimate;
 mod predictability;
+mod thinning;
 mod translate;
 
 pub use predictability::Predictability;
@@ -54,12 +55,11 @@ impl Executed {
         let graph = &profile.description.graph;
         let mut numbers = PrimaryMap::<PathId, u64>::new();
         let mut paths = PrimaryMap::new();
-        for (&number, &count) in &profile.paths {
-            if let Some(path) = numbering.decode(graph, number) {
-                numbers.push(number);
-                paths.push((path, count as f64));
-            }
+        for (number, path, count) in thinning::representatives(profile, &numbering) {
+            numbers.push(number);
+            paths.push((path, count));
         }
+        paths.extend(profile.abandoned_paths(&numbering).map(|(path, count)| (path, count as f64)));
         let id = |number: u64| numbers.binary_search_values_by_key(&number, |&n| n);
         let place = |number: u64| id(number).unwrap_or_else(|next: PathId| next).0;
         let mut successions = Vec::new();

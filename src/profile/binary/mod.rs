@@ -2,6 +2,7 @@
 //! describes it.
 
 mod description;
+mod function;
 pub mod layout;
 mod read;
 #[cfg(test)]

@@ -63,6 +63,10 @@ pub fn write(profile: &Profile) -> Vec<u8> {
         rows.extend(function.overlaps.iter().map(|(overlap, &count)| {
             prefix_row(Kind::Overlaps, identifier, overlap.next, [overlap.path + 1, 0, 0], count)
         }));
+        rows.extend(function.abandoned.iter().map(|(&(first, vertex), &count)| {
+            let rest = [vertex.index() as u64, 0, 0];
+            prefix_row(Kind::Abandoned, identifier, Prefix::whole(first), rest, count)
+        }));
         rows.extend(function.samples.iter().map(|(&(site, tally), &count)| {
             let (code, value) = tally.encode();
             let key = [site.encode(), code, value.unwrap_or(0), 0];

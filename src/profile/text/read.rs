@@ -137,12 +137,20 @@ fn key(mut heading: Line, graph: &FlowGraph) -> Result<FunctionKey, TextError> {
     Ok(FunctionKey { name, hash, unit: unit.unwrap_or_default() })
 }
 
-/// Reads a `path`, `pair`, `samples`, `trace` or `run` line.
+/// Reads a `path`, `abandoned`, `pair`, `samples`, `trace` or `run` line.
 fn count(line: &mut Line, function: &Function, to: &mut FunctionProfile) -> Result<(), TextError> {
     if line.take("path") {
         let count = line.count()?;
         line.require(":")?;
         add_count(&mut to.paths, function.path(line)?.0, count);
+    } else if line.take("abandoned") {
+        let count = line.count()?;
+        line.require(":")?;
+        let (walk, prefix) = function.prefix(line)?;
+        if walk.ends_with_recording_edge(&function.numbering) {
+            return Err(line.error("an abandoned path holds no recording edge"));
+        }
+        add_count(&mut to.abandoned, (prefix.first, walk.end(&function.description.graph)), count);
     } else if line.take("pair") {
         let count = line.count()?;
         line.require(":")?;
@@ -163,8 +171,8 @@ fn count(line: &mut Line, function: &Function, to: &mut FunctionProfile) -> Resu
         let trace = to.traces.last_mut().ok_or_else(|| line.error("'trace' must come first"))?;
         trace.calls.push(traced_call(line, function)?);
     } else {
-        let kinds = "'NAME ->', file, recording, part, path, pair, samples, call, return, \
-                     trace, run or function";
+        let kinds = "'NAME ->', file, recording, part, path, abandoned, pair, samples, call, \
+                     return, trace, run or function";
         return Err(line.expected(kinds));
     }
     Ok(())

@@ -61,8 +61,11 @@ impl Speller<'_> {
 
 type Spellers<'a> = BTreeMap<&'a FunctionKey, Speller<'a>>;
 
-fn fits_version_1(FunctionProfile { description, samples, .. }: &FunctionProfile) -> bool {
+fn fits_version_1(
+    FunctionProfile { description, samples, abandoned, .. }: &FunctionProfile,
+) -> bool {
     samples.is_empty()
+        && abandoned.is_empty()
         && description.parts.is_empty()
         && description.files.iter().all(|file| file.to_str().is_some())
 }
@@ -139,6 +142,10 @@ fn write_description(description: &Description, out: &mut impl Write) -> Result<
 fn write_counts(function: &FunctionProfile, speller: &Speller, out: &mut impl Write) -> Result<()> {
     for (&number, count) in &function.paths {
         writeln!(out, "  path {count}: {}", speller.path(number)?)?;
+    }
+    for (&(first, vertex), count) in &function.abandoned {
+        let walk = Walk::up_to(speller.graph, &speller.numbering, first, vertex);
+        writeln!(out, "  abandoned {count}: {}", speller.walk(walk)?)?;
     }
     for (overlap, count) in &function.overlaps {
         let (path, next) = (speller.path(overlap.path)?, speller.prefix(overlap.next)?);

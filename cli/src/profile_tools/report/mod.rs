@@ -95,7 +95,7 @@ impl Report {
         let advice = self.decisions.as_ref().map(|dir| Advice::read(dir, &profile)).transpose()?;
         let advice = advice.unwrap_or_default();
         let mut functions = ranking::rank(&profile)?;
-        functions.retain(|function| !function.paths.is_empty());
+        functions.retain(|function| function.counts.has_run());
         let ran = functions.len();
         let instructions = ranking::total(functions.iter().map(|function| function.instructions));
         self.selection.apply(&mut functions, |function| function.key)?;

@@ -4,7 +4,7 @@ use super::{Listing, Pair, pairs};
 use crate::profile_tools::files;
 use crate::profile_tools::flows::Flows;
 use crate::profile_tools::names::Identity;
-use crate::profile_tools::ranking::RankedFunction;
+use crate::profile_tools::ranking::{RankedFunction, RankedPath};
 use pathqual_core::bounds::Kind;
 use pathqual_core::profile::text;
 use serde::ser::{Serialize, SerializeSeq, Serializer};
@@ -26,6 +26,10 @@ struct Function<'l, 'a> {
     possible_paths: u64,
     executed_paths: usize,
     paths: Vec<Path>,
+    abandoned: Vec<Path>,
+    /// The source and target of each edge at which spread paths were cut.
+    coarsened_edges: Vec<[u32; 2]>,
+    coarsened_pairs: bool,
     pairs: Vec<Pair>,
     flow: Flows,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -89,8 +93,13 @@ impl Serialize for InterestingPaths<'_, '_> {
     }
 }
 
-fn paths(function: &RankedFunction, limit: usize) -> Vec<Path> {
-    let paths = function.paths.iter().take(limit).map(|ranked| Path {
+fn coarsened_edges(RankedFunction { counts, graph, .. }: &RankedFunction) -> Vec<[u32; 2]> {
+    let edges = counts.description.coarsening().edges.into_iter();
+    edges.map(|edge| [graph.source(edge).as_u32(), graph.target(edge).as_u32()]).collect()
+}
+
+fn paths(function: &RankedFunction, all: &[RankedPath], limit: usize) -> Vec<Path> {
+    let paths = all.iter().take(limit).map(|ranked| Path {
         count: ranked.count,
         number: ranked.number,
         instructions: ranked.instructions,
@@ -119,7 +128,10 @@ pub fn print(listing: &Listing) -> anyhow::Result<()> {
         instructions: function.instructions,
         possible_paths: function.numbering.path_count(),
         executed_paths: function.paths.len(),
-        paths: paths(function, limit),
+        paths: paths(function, &function.paths, limit),
+        abandoned: paths(function, &function.abandoned, limit),
+        coarsened_edges: coarsened_edges(function),
+        coarsened_pairs: function.counts.description.coarsening().pairs,
         pairs: pairs(function, limit),
         flow: *flow,
         interesting_paths: listing.options.bounds.then_some(InterestingPaths(listing, function)),

@@ -5,7 +5,8 @@ use crate::profile_tools::flows::Flows;
 use crate::profile_tools::names;
 use crate::profile_tools::ranking::{RankedFunction, share};
 use pathqual_core::bounds::{Flow, Kind};
-use pathqual_core::profile::text;
+use pathqual_core::profile::{Coarsening, text};
+use std::collections::BTreeSet;
 use std::io::{Result, Write};
 
 /// About as many paths as fit on a screen.
@@ -13,7 +14,7 @@ const DEFAULT_PATHS: usize = 20;
 
 pub fn write(listing: &Listing, out: &mut dyn Write) -> Result<()> {
     // A function that never ran is worth a line only to someone who asked for it by name.
-    let wanted = |f: &RankedFunction| !f.paths.is_empty() || listing.options.selection.has_filter();
+    let wanted = |f: &RankedFunction| f.counts.has_run() || listing.options.selection.has_filter();
     for (function, flows) in listing.functions.iter().filter(|(function, _)| wanted(function)) {
         write_counts(listing, function, out)?;
         write_flows(flows, "  ", out)?;
@@ -23,7 +24,7 @@ pub fn write(listing: &Listing, out: &mut dyn Write) -> Result<()> {
         writeln!(out)?;
     }
     let all = listing.profile.functions.values();
-    let ran = all.clone().filter(|function| !function.paths.is_empty()).count();
+    let ran = all.clone().filter(|function| function.has_run()).count();
     writeln!(out, "functions: {ran} ran, of {}", all.len())?;
     writeln!(out, "paths: {} ran", all.map(|function| function.paths.len()).sum::<usize>())?;
     writeln!(out, "instructions: {}", listing.instructions)?;
@@ -47,16 +48,28 @@ fn write_counts(listing: &Listing, function: &RankedFunction, out: &mut dyn Writ
     writeln!(out, "  entry count: {}", function.entry_count())?;
     writeln!(out, "  instructions: {} ({percent:.1}% of the profile)", function.instructions)?;
     writeln!(out, "  paths: {} ran, of {}", function.paths.len(), function.numbering.path_count())?;
-    for ranked in function.paths.iter().take(limit) {
+    let Coarsening { edges, pairs: lacks_pairs } = function.counts.description.coarsening();
+    if !edges.is_empty() {
+        let cuts: BTreeSet<_> = edges.iter().map(|&edge| function.graph.target(edge)).collect();
+        let cuts: Vec<_> = cuts.iter().map(|cut| cut.as_u32().to_string()).collect();
+        writeln!(out, "  coarsened: too many paths ran, so they are cut at {}", cuts.join(" "))?;
+    }
+    if lacks_pairs {
+        writeln!(out, "  coarsened: too many pairs ran, so the rare ones are left out")?;
+    }
+    let whole = function.paths.iter().take(limit).map(|ranked| ("path", ranked));
+    let abandoned = function.abandoned.iter().take(limit).map(|ranked| ("abandoned", ranked));
+    for (kind, ranked) in whole.chain(abandoned) {
         let (path, count) = (&ranked.path, ranked.count);
         let percent = 100.0 * share(ranked.instructions, function.instructions);
         let steps = text::spell(function.graph, path.start, &path.edges);
         let lines =
             names::source_lines(&function.counts.description, path.vertices(function.graph));
         let gap = if lines.is_empty() { "" } else { ", " };
-        writeln!(out, "  path {count}: {steps}  ({percent:.1}%{gap}{lines})")?;
+        writeln!(out, "  {kind} {count}: {steps}  ({percent:.1}%{gap}{lines})")?;
     }
     write_omitted("paths", function.paths.len().saturating_sub(limit), out)?;
+    write_omitted("abandoned", function.abandoned.len().saturating_sub(limit), out)?;
     for Pair { count, first, second } in pairs(function, limit) {
         writeln!(out, "  pair {count}: {first} | {second}")?;
     }

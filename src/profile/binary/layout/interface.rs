@@ -1,5 +1,5 @@
 //! What instrumented code and the runtime agree on. The names of the runtime's entry points end
-//! in `_v1`, so objects and a runtime that disagree do not link.
+//! in a version, so objects and a runtime that disagree do not link.
 
 use super::RECORD_HEADER_WORDS;
 use core::ffi::c_char;
@@ -60,6 +60,14 @@ pub struct Table {
     /// The stored numbers at which the paths from each start vertex begin, then the end of all.
     pub starts: *const u64,
     pub start_count: usize,
+    /// How many of the tables that follow this one take over from it when it has [`MAX_KEYS`]. In
+    /// turn they count prefixes, paths and pieces of paths; any may be missing.
+    pub coarser: usize,
+    /// For those: the number of [`Start`]s, each of them, and then the function's forks.
+    pub forks: *const u64,
+    pub fork_words: usize,
+    /// 1 if threads must lose no count, else 0.
+    pub atomic: u64,
     /// The header of its records.
     pub header: [u64; RECORD_HEADER_WORDS],
     /// The offset of the last slot in bytes. This and the rest start as zeros.
@@ -68,9 +76,18 @@ pub struct Table {
     pub newest: AtomicPtr<()>,
     pub rows: AtomicPtr<()>,
     pub heat: AtomicU64,
+    /// How often it has been searched since it was full, and when it next takes a new key.
+    pub searches: AtomicU64,
+    pub next_admission: AtomicU64,
     pub publishing: AtomicBool,
     pub trace_cut: AtomicBool,
 }
+
+/// A table with coarser ones behind it is full at this many keys.
+pub const MAX_KEYS: u32 = 1 << 14;
+
+/// A vertex where paths start: the number of the first, the vertex, and the first fork from there.
+pub type Start = [u64; 3];
 
 /// The most stored numbers of a function that counts in rows. Longer rows would seldom be hot
 /// enough to be worth their memory.
@@ -134,28 +151,52 @@ pub struct Arrival {
     pub key: [u64; 3],
 }
 
-/// The first of the ways on from `fork` that take the same `degree` forks as `way` does.
+/// The value of the edge by which `way` leaves `fork`, and the fork that it leads to.
 ///
-/// A fork is a place in `forks`, which holds its number of edges and then, for each, its value and
-/// the fork that it leads to. 0 stands for the end of the path.
+/// A fork is a place in `forks`, which holds its number of edges and then those two words for each.
+/// 0 stands for the end of the path. The word before a fork is twice its vertex, plus 1 at a cut.
+#[inline]
+fn leave_fork(forks: &[u64], fork: usize, way: u64) -> [u64; 2] {
+    match forks[fork..] {
+        // Nearly every fork has two edges, and needs no search.
+        [2, _, first, value, second, ..] => {
+            let choose = |a, b| core::hint::select_unpredictable(way < value, a, b);
+            [choose(0, value), choose(first, second)]
+        }
+        _ => {
+            let edges = &forks[fork + 1..].as_chunks().0[..forks[fork] as usize];
+            edges[edges.partition_point(|&[value, _]| value <= way) - 1]
+        }
+    }
+}
+
+/// The first of the ways on from `fork` that take the same `degree` forks as `way` does.
 pub fn first_of_prefix(forks: &[u64], mut fork: usize, degree: u64, way: u64) -> u64 {
     let mut rest = way;
     for _ in 0..degree {
         if fork == 0 {
             return way;
         }
-        let [value, next] = match forks[fork..] {
-            // Nearly every fork has two edges, and needs no search.
-            [2, _, next, value, _, ..] if rest < value => [0, next],
-            [2, _, _, value, next, ..] => [value, next],
-            _ => {
-                let edges = &forks[fork + 1..].as_chunks().0[..forks[fork] as usize];
-                edges[edges.partition_point(|&[value, _]| value <= rest) - 1]
-            }
-        };
+        let [value, next] = leave_fork(forks, fork, rest);
         (rest, fork) = (rest - value, next as usize);
     }
     way - rest
+}
+
+/// Hands `visit` the key of each piece of `path`, which is one of those from `start`.
+pub fn pieces(forks: &[u64], start: Start, path: u64, mut visit: impl FnMut([u64; 2])) {
+    let [first, mut vertex, mut fork] = start;
+    let (mut way, mut rest) = (path - first, path - first);
+    while fork != 0 {
+        let [value, next] = leave_fork(forks, fork as usize, rest);
+        (rest, fork) = (rest - value, next);
+        if fork != 0 && forks[fork as usize - 1] & 1 != 0 {
+            let cut = forks[fork as usize - 1] >> 1;
+            visit([way - rest, vertex << 32 | (cut + 1)]);
+            (way, vertex) = (rest, cut);
+        }
+    }
+    visit([way, vertex << 32]);
 }
 
 /// How many rows a sampled site has in its function's record.

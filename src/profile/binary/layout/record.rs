@@ -35,19 +35,29 @@ pub enum Kind {
     Dropped,
     /// `[site, tally, value]`: see [`tally`].
     Samples,
+    /// `[path]`: counts a path whose pair found no room.
+    Unpaired,
+    /// `[way, start << 32 | end]`: a piece of a path that found no room. It follows that way on from
+    /// the vertex `start`, up to the vertex `end - 1` unless `end` is 0.
+    Pieces,
+    /// `[first, vertex]`: a path that got no further than a call in that vertex.
+    Abandoned,
+    /// The same, counted up before the call and down after it, so the counts have a sign and wrap.
+    Waiting,
 }
 
 impl Kind {
     fn decode(code: u8) -> Option<Self> {
         use Kind::*;
         let all = [Function, Paths, Pairs, Overlaps, Calls, Returns, Trace, Dropped, Samples];
-        all.into_iter().find(|&kind| kind as u8 == code)
+        let later = [Unpaired, Pieces, Abandoned, Waiting];
+        all.into_iter().chain(later).find(|&kind| kind as u8 == code)
     }
 
     pub fn key_words(self) -> usize {
         match self {
-            Self::Function | Self::Paths | Self::Dropped => 1,
-            Self::Pairs | Self::Overlaps => 2,
+            Self::Function | Self::Paths | Self::Dropped | Self::Unpaired => 1,
+            Self::Pairs | Self::Overlaps | Self::Pieces | Self::Abandoned | Self::Waiting => 2,
             Self::Trace | Self::Samples => 3,
             Self::Calls | Self::Returns => 4,
         }

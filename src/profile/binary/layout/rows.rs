@@ -53,11 +53,13 @@ pub fn emit_lists(rows: &mut [Row], emit: &mut impl FnMut(&[u64])) {
     rows.sort_unstable();
     for list in rows.chunk_by(|a, b| a.series == b.series) {
         let (series, entries) = (list[0].series, list.chunk_by(|a, b| a.key == b.key));
+        let add =
+            if series.kind == Kind::Waiting { u64::wrapping_add } else { u64::saturating_add };
         let key_words = series.kind.key_words();
         emit(&RecordHeader::list(series, entries.clone().count() * (key_words + 1)).encode());
         for equal in entries {
             emit(&equal[0].key[..key_words]);
-            emit(&[equal.iter().fold(0, |sum, row| row.count.saturating_add(sum))]);
+            emit(&[equal.iter().map(|row| row.count).fold(0, add)]);
         }
     }
 }
