@@ -2,7 +2,6 @@
 
 use super::binary::{self, BinaryError, MAGIC, MAX_BYTES};
 use super::{Cause, Profile, ProfileError, text};
-use crate::graph::DepthFirst;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -109,19 +108,10 @@ fn is_binary(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC[..4])
 }
 
-/// Reads a binary profile, and holds its graphs to what the text form and the algorithms require.
 fn read_binary(bytes: &[u8], wanted: Wanted) -> Result<Profile, BinaryError> {
     let profile = binary::read_some(bytes, wanted)?;
     for (key, function) in &profile.functions {
-        let graph = &function.description.graph;
-        let fault = if key.hash != graph.hash() {
-            "its hash is not that of its graph"
-        } else if DepthFirst::new(graph).reverse_postorder.len() < graph.vertex_count() {
-            "its entry does not reach every vertex"
-        } else {
-            continue;
-        };
-        return Err(BinaryError::Invalid { function: key.name.clone(), fault });
+        binary::check_graph(key, &function.description.graph)?;
     }
     Ok(profile)
 }
@@ -133,10 +123,57 @@ fn is_from_llvm(bytes: &[u8]) -> bool {
     starts.iter().any(|start| bytes.starts_with(start))
 }
 
+/// Reads up to one byte beyond the limit.
+fn read_all(reader: impl Read, bytes: &mut Vec<u8>) -> Result<(), Cause> {
+    bytes.clear();
+    reader.take(MAX_BYTES + 1).read_to_end(bytes)?;
+    Ok(())
+}
+
+fn open(path: &Path) -> Result<File, Cause> {
+    let file = File::open(path)?;
+    if file.metadata()?.len() > MAX_BYTES { Err(Cause::TooLarge) } else { Ok(file) }
+}
+
+/// Adds up profiles, with one of them in memory at a time beside the sum.
+#[derive(Default)]
+pub struct Merger {
+    ordinary: binary::Sum,
+    others: Profile,
+    bytes: Vec<u8>,
+}
+
+impl Merger {
+    /// Adds `weight` times the profile that `reader` has. After an error the sum is as it was.
+    pub fn add(&mut self, reader: impl Read, weight: u64) -> Result<(), Cause> {
+        read_all(reader, &mut self.bytes)?;
+        if !self.ordinary.try_add(&self.bytes, weight) {
+            self.others.merge(Profile::from_bytes(&self.bytes, &|_| true)?, weight)?;
+        }
+        Ok(())
+    }
+
+    pub fn add_file(&mut self, path: &Path, weight: u64) -> Result<(), ProfileError> {
+        open(path).and_then(|file| self.add(file, weight)).map_err(|cause| cause.at(path))
+    }
+
+    pub fn finish(self) -> Result<Profile, Cause> {
+        let mut sum = self.ordinary.finish()?;
+        sum.merge(self.others, 1)?;
+        Ok(sum)
+    }
+}
+
 impl Profile {
     /// Reads a file in either format, or merges the profiles in a folder.
     pub fn load(path: &Path) -> Result<Self, ProfileError> {
-        Self::load_some(path, &|_| true)
+        let files = ProfileFiles::find(path)?.profiles;
+        if let [file] = &files[..] {
+            return Self::from_file(file, &|_| true).map_err(|cause| cause.at(file));
+        }
+        let mut merger = Merger::default();
+        files.iter().try_for_each(|file| merger.add_file(file, 1))?;
+        merger.finish().map_err(|cause| cause.at(path))
     }
 
     /// Like [`Profile::load`], but may leave out the functions that are not `wanted`, and the paths
@@ -151,11 +188,7 @@ impl Profile {
     }
 
     fn from_file(path: &Path, wanted: Wanted) -> Result<Self, Cause> {
-        let file = File::open(path)?;
-        if file.metadata()?.len() > MAX_BYTES {
-            return Err(Cause::TooLarge);
-        }
-        Self::read_some(file, wanted)
+        Self::read_some(open(path)?, wanted)
     }
 
     /// Reads one profile in either format, to the end of `reader`.
@@ -165,8 +198,12 @@ impl Profile {
 
     fn read_some(reader: impl Read, wanted: Wanted) -> Result<Self, Cause> {
         let mut bytes = Vec::new();
-        reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
-        match &bytes[..] {
+        read_all(reader, &mut bytes)?;
+        Self::from_bytes(&bytes, wanted)
+    }
+
+    fn from_bytes(bytes: &[u8], wanted: Wanted) -> Result<Self, Cause> {
+        match bytes {
             [] => Err(Cause::Empty),
             bytes if bytes.len() as u64 > MAX_BYTES => Err(Cause::TooLarge),
             bytes if is_binary(bytes) || MAGIC.starts_with(bytes) => {

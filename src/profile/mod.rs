@@ -16,7 +16,7 @@ pub mod text;
 mod walk;
 
 pub use error::{Cause, ProfileError};
-pub use load::{ProfileFiles, Wanted};
+pub use load::{Merger, ProfileFiles, Wanted};
 pub use merge::Conflict;
 pub(crate) use merge::add_count;
 pub use model::*;

@@ -84,7 +84,30 @@ fn merging_is_the_same_in_any_order_and_grouping() {
         rng.shuffle(&mut parts);
         let tree = sum(&[(sum(&parts[..2]), 1), (sum(&parts[2..]), 1)]);
         assert_eq!(binary::write(&tree), binary::write(&flat), "seed {seed}");
+        // A profile with a trace takes the slow way.
+        parts[1..]
+            .iter_mut()
+            .flat_map(|part| part.0.functions.values_mut())
+            .for_each(|f| f.traces.clear());
+        let mut merger = Merger::default();
+        for (part, weight) in &parts {
+            merger.add(&binary::write(part)[..], *weight).unwrap();
+        }
+        assert_eq!(merger.finish().unwrap(), sum(&parts), "seed {seed}");
     }
+}
+
+#[test]
+fn a_bad_file_leaves_no_trace_in_a_merger() {
+    let profile =
+        |name| read(format!("pathqual profile 1\nfunction {name}\n0 ->\npath 1: 0")).unwrap();
+    let (good, mut bad) = (profile("f"), profile("g"));
+    bad.merge(good.clone(), 1).unwrap();
+    bad.functions.values_mut().for_each(|function| _ = function.paths.insert(9, 1));
+    let mut merger = Merger::default();
+    assert!(merger.add(&binary::write(&bad)[..], 1).is_err());
+    merger.add(&binary::write(&good)[..], 1).unwrap();
+    assert_eq!(merger.finish().unwrap(), good);
 }
 
 #[test]

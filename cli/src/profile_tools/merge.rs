@@ -1,18 +1,13 @@
-//! `pathqual merge`. Only a few inputs are in memory at a time, beside the sum.
+//! `pathqual merge`.
 
 use super::files;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use pathqual_core::profile::{Cause, Profile, ProfileError, ProfileFiles, binary, text};
+use pathqual_core::profile::{Merger, ProfileError, ProfileFiles, binary, text};
 use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
-use std::thread;
-
-/// Reading a profile takes about four times as long as adding it, so more readers would only wait.
-const MAX_READERS: usize = 4;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -104,25 +99,6 @@ fn read_list(list: &Path) -> Result<Vec<Input>> {
     Ok(inputs)
 }
 
-/// Reads `inputs` on several threads, and hands them to `take` in order.
-fn load_each(
-    inputs: &[Input],
-    mut take: impl FnMut(&Input, Result<Profile, ProfileError>) -> Result<()>,
-) -> Result<()> {
-    let readers = thread::available_parallelism().map_or(1, usize::from).min(MAX_READERS);
-    thread::scope(|scope| {
-        let start = |reader| {
-            let (sender, receiver) = mpsc::sync_channel(0);
-            let mut own = inputs.iter().skip(reader).step_by(readers);
-            scope.spawn(move || own.all(|input| sender.send(files::load(&input.path)).is_ok()));
-            receiver
-        };
-        let receivers: Vec<_> = (0..readers).map(start).collect();
-        let mut turns = inputs.iter().zip(receivers.iter().cycle());
-        turns.try_for_each(|(input, receiver)| take(input, receiver.recv()?))
-    })
-}
-
 impl Merge {
     pub fn run(self) -> Result<()> {
         if files::is_pipe(&self.output) && !self.text && io::stdout().is_terminal() {
@@ -133,13 +109,18 @@ impl Merge {
             let found = self.tolerate(self.files_of(&path))?.unwrap_or_default();
             inputs.extend(found.into_iter().map(|path| Input { path, weight }));
         }
-        let (mut sum, mut merged) = (Profile::default(), 0);
-        load_each(&inputs, |Input { path, weight }, loaded| {
-            let add = |profile| sum.merge(profile, *weight).map_err(|c| Cause::from(c).at(path));
-            merged += self.tolerate(loaded.and_then(add))?.iter().count();
-            Ok(())
-        })?;
+        let (mut merger, mut merged) = (Merger::default(), 0);
+        for Input { path, weight } in &inputs {
+            let added = match files::is_pipe(path) {
+                true => {
+                    merger.add(io::stdin(), *weight).map_err(|c| c.at("standard input".as_ref()))
+                }
+                false => merger.add_file(path, *weight),
+            };
+            merged += self.tolerate(added)?.iter().count();
+        }
         ensure!(merged > 0, "none of the inputs could be used");
+        let sum = merger.finish().context("the inputs do not add up")?;
         files::save(&self.output, |mut out| match self.text {
             true => text::write(&sum, &mut out),
             false => out.write_all(&binary::write(&sum)),

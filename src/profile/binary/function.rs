@@ -2,7 +2,7 @@
 
 use super::layout::{Kind, Reach, Row, event};
 use super::{BinaryError, description};
-use crate::graph::{Edge, FlowGraph, Vertex, set_of};
+use crate::graph::{DepthFirst, Edge, FlowGraph, Vertex, set_of};
 use crate::numbering::Numbering;
 use crate::profile::merge::add_count;
 use crate::profile::recut::Recut;
@@ -13,6 +13,18 @@ use crate::profile::{
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+
+/// Holds a graph to what the text form and the algorithms require.
+pub fn check_graph(key: &FunctionKey, graph: &FlowGraph) -> Result<(), BinaryError> {
+    let fault = if key.hash != graph.hash() {
+        "its hash is not that of its graph"
+    } else if DepthFirst::new(graph).reverse_postorder.len() < graph.vertex_count() {
+        "its entry does not reach every vertex"
+    } else {
+        return Ok(());
+    };
+    Err(BinaryError::Invalid { function: key.name.clone(), fault })
+}
 
 /// A function as one description has it. Several builds of a function may share its key.
 pub(super) struct Function {

@@ -5,6 +5,7 @@ mod description;
 mod function;
 pub mod layout;
 mod read;
+mod sum;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -12,7 +13,10 @@ mod write;
 pub use description::FunctionRecord;
 pub use layout::{MAGIC, MAX_BYTES, VERSION};
 pub use read::{read, read_some};
+pub(super) use sum::Sum;
 pub use write::write;
+
+pub(super) use function::check_graph;
 
 use layout::Damage;
 

@@ -15,7 +15,7 @@ pub const BUSY: u64 = u64::MAX;
 
 /// What a record holds, with the words of its keys. `previous` is a path's number plus one, and
 /// `first` begins a prefix whose length the record's [`Reach`] gives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     /// A description, and no counts.
     Function = 1,
@@ -100,7 +100,7 @@ pub enum Storage {
 }
 
 /// How long the prefixes in a record are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Reach {
     /// Each is shared by this many paths. Records without prefixes say 1.
     Paths(u64),
@@ -109,7 +109,7 @@ pub enum Reach {
 }
 
 /// Counts in one series add up if their keys are equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Series {
     pub kind: Kind,
     /// The identifier in the header of the function's description.
