@@ -70,6 +70,11 @@ impl<'a, 'module> Body<'a, 'module> {
                 Step::BeforeReturnsTwice(edge) => self.before_returns_twice(edge),
                 Step::AfterReturnsTwice(edge) => self.after_returns_twice(edge),
                 Step::BeforeCall(site) | Step::AfterCall(site) => self.cross(step, site.vertex, at),
+                Step::Decide(vertex) => {
+                    if let Some(crossings) = &self.crossings {
+                        crossings.leave(&mut self.code, self.data, self.function, vertex);
+                    }
+                }
                 Step::BeforeReturn(vertex) => self.cross(step, vertex, at),
             }
         }
@@ -262,11 +267,7 @@ impl<'a, 'module> Body<'a, 'module> {
                 crossings.before_call(code, site, at.callee().expect("a site is a call"), reached);
             }
             Step::AfterCall(site) => {
-                crossings.resume(code, self.data);
-                crossings.after_call(code, site, reached);
-                if self.function.flow.graph.outgoing(vertex).len() == 0 {
-                    crossings.count_arrivals(code, reached);
-                }
+                crossings.after_call(code, self.data, site, reached);
             }
             _ => crossings.before_return(code, reached),
         }

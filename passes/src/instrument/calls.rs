@@ -7,48 +7,38 @@
 //! ```
 //!
 //! The mailbox belongs to the thread, so no signature changes. A function that finds another
-//! target in it was called by uninstrumented code, and counts nothing. An arrival waits on the
-//! stack until the function's own path ends; the runtime then cuts that path to the degree.
+//! target in it was called by uninstrumented code, and counts nothing. An arrival whose way on
+//! is soon known is counted inline. Any other waits on the stack until the function's own path
+//! ends; the runtime then cuts that path to the degree.
 //!
 //! The word that validates a message is written first and read last, so a signal handler that
 //! comes in between loses the message and never mixes it with its own.
 
 use super::counters::Counters;
 use super::function::Prepared;
+use super::landings::{Holder, Landings, Origin, When, condition};
 use super::mailbox::{Mail, Mailbox};
 use super::module::{Entry, ModuleData};
-use super::sites::sites;
 use crate::llvm::{Access, Emitter, Function, Placement, Value, Variable};
 use cranelift_entity::SecondaryMap;
-use pathqual_core::graph::{DepthFirst, FlowGraph, Vertex};
+use pathqual_core::graph::{FlowGraph, Vertex};
 use pathqual_core::instrument::ForkTable;
 use pathqual_core::profile::binary::layout::interface::{Arrival, Landing};
 use pathqual_core::profile::{CallSite, Degree};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
-/// The most arrivals that wait at one time: the entry's, and those of the calls on one path.
-fn most_arrivals(function: &Prepared) -> usize {
-    let (graph, mut after) = (&function.flow.graph, SecondaryMap::<Vertex, usize>::new());
-    for vertex in DepthFirst::new(graph).reverse_postorder {
-        let edges =
-            graph.incoming(vertex).iter().filter(|&&edge| !function.numbering.is_recording(edge));
-        let before = edges.map(|&edge| after[graph.source(edge)]).max().unwrap_or(0);
-        let goes_on = graph.outgoing(vertex).len() > 0;
-        after[vertex] = before + if goes_on { sites(&function.flow, vertex).count() } else { 0 };
-    }
-    1 + after.values().max().unwrap_or(&0)
-}
-
-/// A `Landing` for the entry, and then one for each vertex with a call; and their places.
+/// A `Landing` for the entry, and then one for each vertex where a return waits; and their places.
 fn landings(
     code: &Emitter,
     data: &ModuleData,
     function: &Prepared,
+    plan: &Landings,
     degree: Degree,
 ) -> (Value, SecondaryMap<Vertex, usize>) {
     let (host, flow) = (data.host, &function.flow);
     let forks = ForkTable::new(&flow.graph, &function.numbering, &Default::default());
     let (words, depth) = match degree {
-        Degree::Forks(0) => (&[][..], 0),
         Degree::Forks(depth) => (&forks.words[..], depth.into()),
         Degree::Full => (&[][..], u64::MAX),
     };
@@ -64,23 +54,55 @@ fn landings(
     };
     let [calls, returns] = function.crossing_headers(degree);
     let (mut all, mut places) = (vec![landing(calls, FlowGraph::ENTRY)], SecondaryMap::new());
-    for vertex in flow.graph.vertices().filter(|&vertex| sites(flow, vertex).next().is_some()) {
+    let waiting = plan.when.iter().filter(|&(_, &when)| when == When::AtEnd);
+    for vertex in BTreeSet::from_iter(waiting.filter_map(|(&origin, _)| Some(origin?.vertex))) {
         places[vertex] = all.len();
         all.push(landing(returns, vertex));
     }
     (host.global(c"pathqual.landings", host.structure(&all), Placement::Constant), places)
 }
 
-pub struct Crossings {
-    identifier: u64,
-    mailbox: Mailbox,
+/// The arrivals that wait for the end of the path.
+struct Queue {
     landings: Value,
     landing_of: SecondaryMap<Vertex, usize>,
     arrivals: Value,
-    waiting: Variable,
+    length: Variable,
+    cross: Function,
+}
+
+impl Queue {
+    /// Writes an `Arrival` after those that wait, and keeps it if it is `genuine`.
+    fn push(
+        &self,
+        code: &Emitter,
+        genuine: Value,
+        origin: Origin,
+        reached: Value,
+        key: [Value; 3],
+    ) {
+        let length = code.get(self.length);
+        let arrival = code.element(self.arrivals, length, size_of::<Arrival>());
+        let landing = origin.map_or(0, |site| self.landing_of[site.vertex]);
+        let landing = code.field(self.landings, landing * size_of::<Landing>());
+        for (index, word) in [landing, reached].into_iter().chain(key).enumerate() {
+            code.store(code.field(arrival, 8 * index), word, Access::Plain);
+        }
+        code.set(self.length, code.add(length, code.to_word(genuine)));
+    }
+}
+
+pub struct Crossings {
+    identifier: u64,
+    mailbox: Mailbox,
+    plan: Landings,
+    /// Those of calls, and of returns.
+    tables: [Counters; 2],
+    /// The words of a key after the first. The first of them is 0 while there is no arrival.
+    held: FxHashMap<Holder, [Variable; 3]>,
+    queue: Option<Queue>,
     /// What the caller expects with the return; 0 if it is not instrumented.
     receipt: Variable,
-    cross: Function,
 }
 
 impl Crossings {
@@ -90,35 +112,78 @@ impl Crossings {
         function: &Prepared,
         degree: Degree,
     ) -> Self {
-        let (landings, landing_of) = landings(code, data, function, degree);
+        let plan = Landings::new(function, degree);
+        let queue = Some(plan.most_waiting(function)).filter(|&most| most > 0).map(|most| {
+            let (landings, landing_of) = landings(code, data, function, &plan, degree);
+            let arrivals = code.stack_slot(most * size_of::<Arrival>() / 8);
+            let (length, cross) = (code.variable("arrivals"), data.stub(Entry::Cross, false));
+            Queue { landings, landing_of, arrivals, length, cross }
+        });
+        let holders = plan.due.values().flatten();
         Self {
             identifier: function.record.identifier,
             mailbox: Mailbox::new(code, data),
-            landings,
-            landing_of,
-            arrivals: code.stack_slot(most_arrivals(function) * size_of::<Arrival>() / 8),
-            waiting: code.variable("arrivals"),
+            tables: function.crossing_headers(degree).map(|header| Counters::of(data, header)),
+            held: holders
+                .map(|&holder| (holder, [(); 3].map(|()| code.variable("held"))))
+                .collect(),
+            queue,
             receipt: code.variable("receipt"),
-            cross: data.stub(Entry::Cross, false),
+            plan,
         }
     }
 
-    /// Writes an `Arrival` after those that wait, and keeps it if it is `genuine`.
+    /// Counts an arrival that goes on by `way`, unless the `key` begins with 0.
+    fn count(
+        &self,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        is_return: bool,
+        way: Value,
+        key: [Value; 3],
+    ) {
+        let (after, first) = (code.position(), code.add_constant(way, 1));
+        let genuine = code.when_above(key[0], 0);
+        code.before(genuine);
+        self.tables[usize::from(is_return)].count_crossing(
+            code,
+            data,
+            [first, key[0], key[1], key[2]],
+        );
+        code.before(after);
+    }
+
     fn arrive(
         &self,
-        code: &Emitter,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        origin: Origin,
         genuine: Value,
-        landing: usize,
         reached: Value,
         key: [Value; 3],
     ) {
-        let waiting = code.get(self.waiting);
-        let arrival = code.element(self.arrivals, waiting, size_of::<Arrival>());
-        let landing = code.field(self.landings, landing * size_of::<Landing>());
-        for (index, word) in [landing, reached].into_iter().chain(key).enumerate() {
-            code.store(code.field(arrival, 8 * index), word, Access::Plain);
+        let zero = code.constant(0);
+        let checked = || [code.select(genuine, key[0], zero), key[1], key[2]];
+        match self.plan.when[&origin] {
+            When::AtOnce => {
+                let key = checked();
+                self.count(code, data, origin.is_some(), zero, key);
+            }
+            When::AtFork(holder) => self.held[&holder]
+                .into_iter()
+                .zip(checked())
+                .for_each(|(to, word)| code.set(to, word)),
+            When::AtEnd => self
+                .queue
+                .as_ref()
+                .expect("some arrival waits")
+                .push(code, genuine, origin, reached, key),
         }
-        code.set(self.waiting, code.add(waiting, code.to_word(genuine)));
+    }
+
+    fn empty<'a>(&self, code: &Emitter, holders: impl IntoIterator<Item = &'a Holder>) {
+        let variables = holders.into_iter().flat_map(|holder| self.held[holder]);
+        variables.for_each(|variable| code.set(variable, code.constant(0)));
     }
 
     pub fn enter(&self, code: &mut Emitter, data: &mut ModuleData, function: Function) {
@@ -127,8 +192,31 @@ impl Crossings {
             [Mail::Caller, Mail::Site, Mail::Before].map(|word| self.mailbox.read(code, word));
         let genuine = self.mailbox.claim(code, Mail::Target, code.to_word(function.value()));
         self.forget_arrivals(code);
-        self.arrive(code, genuine, 0, code.constant(0), key);
+        self.empty(code, self.plan.due.values().flatten());
         code.set(self.receipt, code.select(genuine, code.add(key[0], key[1]), code.constant(0)));
+        self.arrive(code, data, None, genuine, code.constant(0), key);
+    }
+
+    /// At the end of `vertex`: counts the arrivals whose way it decides. Emptying holders on every
+    /// way towards their fork keeps them from being live anywhere else.
+    pub fn leave(
+        &self,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        function: &Prepared,
+        vertex: Vertex,
+    ) {
+        let due = &self.plan.due[vertex];
+        if let Some(condition) = (!due.is_empty()).then(|| condition(function, vertex)).flatten() {
+            let second = function.numbering.value(function.flow.graph.edge_at(vertex, 1));
+            let way = code.select(code.freeze(condition), code.constant(0), code.constant(second));
+            for holder in due {
+                let key = self.held[holder].map(|variable| code.get(variable));
+                self.count(code, data, holder.later_calls.is_some(), way, key);
+            }
+        }
+        let forks = self.plan.opened[vertex].iter().chain([&vertex]);
+        self.empty(code, forks.flat_map(|&fork| &self.plan.due[fork]));
     }
 
     /// `reached` is the number of the first path that gets to the site as this one did.
@@ -139,18 +227,25 @@ impl Crossings {
         self.mailbox.write(code, Mail::Before, reached);
     }
 
-    /// Wherever control comes back from other code, which may have moved a fiber to another thread.
+    /// After an exception or a jump, which may have moved a fiber to another thread.
     pub fn resume(&self, code: &mut Emitter, data: &mut ModuleData) {
         self.mailbox.find(code, data);
     }
 
-    pub fn after_call(&self, code: &Emitter, site: CallSite, reached: Value) {
+    pub fn after_call(
+        &self,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        site: CallSite,
+        reached: Value,
+    ) {
+        self.mailbox.confirm(code, data);
         let [callee, last] =
             [Mail::Callee, Mail::LastPath].map(|word| self.mailbox.read(code, word));
         let receipt = code.constant(self.identifier.wrapping_add(site.encode()));
         let genuine = self.mailbox.claim(code, Mail::Receipt, receipt);
         let key = [callee, code.constant(site.encode()), last];
-        self.arrive(code, genuine, self.landing_of[site.vertex], reached, key);
+        self.arrive(code, data, Some(site), genuine, reached, key);
     }
 
     pub fn before_return(&self, code: &Emitter, path: Value) {
@@ -160,15 +255,16 @@ impl Crossings {
     }
 
     pub fn forget_arrivals(&self, code: &Emitter) {
-        code.set(self.waiting, code.constant(0));
+        self.queue.iter().for_each(|queue| code.set(queue.length, code.constant(0)));
     }
 
     /// Counts the arrivals, now that the number of the `path` that they go on with is known.
     pub fn count_arrivals(&self, code: &mut Emitter, path: Value) {
-        let (after, waiting) = (code.position(), code.get(self.waiting));
+        let Some(queue) = &self.queue else { return };
+        let (after, waiting) = (code.position(), code.get(queue.length));
         let any = code.when_above(waiting, 0);
         code.before(any);
-        code.call(self.cross, &[self.arrivals, waiting, path]);
+        code.call(queue.cross, &[queue.arrivals, waiting, path]);
         code.before(after);
         self.forget_arrivals(code);
     }

@@ -80,6 +80,23 @@ impl Counters {
         code.before(after);
     }
 
+    /// Counts a path across a call. All words are compared before the one branch, in order.
+    pub fn count_crossing(self, code: &mut Emitter, data: &mut ModuleData, key: [Value; 4]) {
+        let slot = home(code, data, self.address(code), &key);
+        let difference =
+            |at: usize| code.subtract(code.load(code.field(slot, 8 * at), data.ordered), key[at]);
+        let any =
+            (0..key.len()).map(difference).reduce(|a, b| code.or(a, b)).expect("it has words");
+        let (hit, missed) = code.expect(code.compare(Comparison::EQ, any, code.constant(0)));
+        code.before(missed);
+        code.call(
+            data.stub(Entry::CountCrossing, false),
+            &[&[self.address(code)], &key[..]].concat(),
+        );
+        code.before(hit);
+        increment(code, data, code.field(slot, 8 * key.len()), code.constant(1));
+    }
+
     /// Goes on where `found` holds, and has the runtime count `key` where it does not.
     fn unless_missed(
         self,

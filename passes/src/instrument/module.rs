@@ -28,6 +28,8 @@ pub enum Entry {
     CountOneWord,
     CountTwoWords,
     CountInRow,
+    /// Takes the table and a key of four words.
+    CountCrossing,
     Cross,
     FindMailbox,
     Trace,
@@ -40,6 +42,9 @@ impl Entry {
             Self::CountOneWord => (c"__pathqual_count_one_v1", &[Pointer, Word, Word], None),
             Self::CountTwoWords => (c"__pathqual_count_two_v1", &[Pointer, Word, Word, Word], None),
             Self::CountInRow => (c"__pathqual_count_in_row_v1", &[Pointer, Word, Word, Word], None),
+            Self::CountCrossing => {
+                (c"__pathqual_count_crossing_v1", &[Pointer, Word, Word, Word, Word], None)
+            }
             Self::Cross => (c"__pathqual_cross_v1", &[Pointer, Word, Word], None),
             Self::FindMailbox => {
                 (c"__pathqual_find_mailbox_v1", &[Pointer, Pointer], Some(Pointer))

@@ -23,6 +23,8 @@ pub enum Step {
     ArriveRigidly(Vertex, RigidArrival),
     Visit(Vertex),
     BeforeCall(CallSite),
+    /// What the end of the vertex tells of the paths that came over calls.
+    Decide(Vertex),
     BeforeReturnsTwice(Edge),
     BeforeReturn(Vertex),
     /// The code of both edges of the select that ends the vertex.
@@ -95,6 +97,9 @@ impl Scheduler<'_> {
             }
         }
         let segment = &flow.segments[vertex];
+        if flow.graph.outgoing(vertex).len() > 0 {
+            self.steps.push((segment.last(), Step::Decide(vertex)));
+        }
         let is_tail_call = segment.instructions.iter().any(|call| call.is_must_tail_call());
         if segment.last().opcode() == Some(Opcode::LLVMRet) && !is_tail_call {
             self.steps.push((segment.last(), Step::BeforeReturn(vertex)));

@@ -104,6 +104,10 @@ impl Emitter {
         built(self.builder.build_and(a.typed_integer(), b.typed_integer(), ""))
     }
 
+    pub fn or(&self, a: Value, b: Value) -> Value {
+        built(self.builder.build_or(a.typed_integer(), b.typed_integer(), ""))
+    }
+
     pub fn shift_left(&self, a: Value, bits: u32) -> Value {
         let bits = self.word.const_int(bits.into(), false);
         built(self.builder.build_left_shift(a.typed_integer(), bits, ""))

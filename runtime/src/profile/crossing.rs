@@ -23,15 +23,22 @@ unsafe extern "C" fn __pathqual_cross_v1(arrivals: *const Arrival, count: usize,
         };
         let key = [first + 1, key[0], key[1], key[2]];
         if landing.atomic != 0 || !table.count_at_home(key, 1) {
-            count_elsewhere(table, key[0], key[1], key[2], key[3]);
+            __pathqual_count_crossing_v1(table, key[0], key[1], key[2], key[3]);
         }
     }
 }
 
-/// The key comes word by word, so that it stays in registers on the usual way.
+/// Counts a key that is not in its home slot. It comes word by word, to stay in registers.
 #[cold]
 #[inline(never)]
-fn count_elsewhere(table: &Table, first: u64, other: u64, site: u64, path: u64) {
+#[unsafe(no_mangle)]
+extern "C" fn __pathqual_count_crossing_v1(
+    table: &Table,
+    first: u64,
+    other: u64,
+    site: u64,
+    path: u64,
+) {
     // Before the constructors there is only the spare mailbox, whose mail may be anyone's.
     if table.image().registered.load(Relaxed) {
         table.count([first, other, site, path], 1);

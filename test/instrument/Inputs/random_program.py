@@ -88,6 +88,9 @@ def vertex_lines(function: int, at: int, vertex: Vertex) -> list[str]:
             f"%divisor{at} = select i1 %is{at}, i8 3, i8 5",
             f"%quotient{at} = udiv i8 %choice{at}, %divisor{at}",
         ]
+    if vertex.ending == "switch" and len(labels) == 2 and at % 3:
+        test = f"%is{at} = icmp eq i8 %choice{at}, 0"
+        return [*lines, test, f"br i1 %is{at}, {labels[0]}, {labels[1]}"]
     if vertex.ending == "switch":
         cases = [f"i8 {n}, {to} i8 {n + 100}, {to}" for n, to in enumerate(labels)]
         return [*lines, f"switch i8 %choice{at}, {labels[0]} [{' '.join(cases[1:])}]"]
@@ -244,7 +247,7 @@ def check(plugin: str, runtime: str, seed: int) -> Counter[str]:
     for root in roots:
         runner.steps_left = STEPS_PER_RUN
         runner.run(root)
-    overlap, crossing = DEGREES[seed % 7], [None, "1", None, "full", None, "0", None, "2"][seed % 8]
+    overlap, crossing = DEGREES[seed % 7], [None, "1", None, "full", "1", "0", None, "2"][seed % 8]
     traced = seed % 3 != 2
     options = [f"overlap={overlap}"] * bool(overlap) + [f"calls={crossing}"] * bool(crossing)
     options += ["trace"] * traced + ["atomic"] * (seed % 5 == 4)
