@@ -41,6 +41,12 @@ SWITCH(even, int, case 2)
 // CHECK-NEXT: icmp ule i64 %{{.*}}, 4
 // CHECK: switch i64 %n
 
+// Nothing says whether the default's numbers are beyond the mask, so both ways are as likely.
+// CHECK-LABEL: define {{.*}} @by_default(
+// CHECK: icmp ule i64 %{{.*}}, 63
+// CHECK-NEXT: br {{.*}} !prof ![[BOUND:[0-9]+]]
+// CHECK: ![[BOUND]] = !{!"branch_weights", i32 25{{[0-9][0-9][0-9]}}, i32 25{{[0-9][0-9][0-9]}}}
+
 int main(void) {
   unsigned sum = 0;
   for (int i = 0; i < 50000; i++) {

@@ -45,9 +45,14 @@ fn branch_on(
             let position = builder.widen(builder.subtract(number, first));
             let within = builder.new_block("cases", next);
             let has_a_bit = builder.at_most(position, u64::from(u64::BITS - 1));
-            builder.branch(has_a_bit, (within, inside.1 + outside.1), (outside.0, 0));
+            // The profile does not say how many of the numbers outside the set are beyond the mask,
+            // as a scanner's letters are. Even odds get a layout that suits both ways, where a sure
+            // guess may put one more taken jump into every trip of a loop.
+            let beyond = outside.1 / 2;
+            let near = outside.1 - beyond;
+            builder.branch(has_a_bit, (within, inside.1 + near), (outside.0, beyond));
             builder.move_to_end(within);
-            builder.branch(builder.has_bit(mask, position), inside, outside);
+            builder.branch(builder.has_bit(mask, position), inside, (outside.0, near));
             Some(within)
         }
     }
