@@ -34,6 +34,7 @@ pub const PROGRAMS: &[Program] = &[
     kernel("csv-if-chain", &["kernels/csv_if_chain.c"], "scan", "2 800"),
     kernel("csv-conditional", &["kernels/csv_conditional.c"], "scan", "2 800"),
     kernel("csv-goto", &["kernels/csv_goto.c"], "scan", "2 800"),
+    kernel("short-tokens", &["kernels/short_tokens.c"], "count_tokens", "2 800"),
     kernel("csv-match", &["kernels/csv_match.rs"], "scan", "2 800"),
     with_hand_copy(kernel("trap-coin-flips", &["kernels/trap_coin_flips.c"], "total", "2 800")),
     kernel("binary-search", &["kernels/binary_search.c"], "lower_bound", "2 400"),

@@ -200,7 +200,7 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
         let iterations = heat.of_block(heat.header(inner));
         let size: usize = blocks.iter().map(|block| block.instructions().count()).sum();
         let fits = size <= MAX_INSTRUCTIONS && heat.trips(inner) >= MIN_TRIPS;
-        if !job.force && !(fits && job.is_hot(iterations)) {
+        if !(job.force || (fits && job.is_hot(iterations))) {
             continue;
         }
         let all = groups(blocks, job.force);

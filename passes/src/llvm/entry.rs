@@ -121,9 +121,12 @@ unsafe extern "C" fn pq_before_layout(
     targets: *const u32,
     target_count: usize,
 ) {
-    // SAFETY: the caller's promise. An empty vector's pointer may be null.
-    let list =
-        |data, count| if count == 0 { &[][..] } else { unsafe { from_raw_parts(data, count) } };
+    let list = |data, count| match count {
+        // An empty vector's pointer may be null.
+        0 => &[][..],
+        // SAFETY: the caller's promise.
+        _ => unsafe { from_raw_parts(data, count) },
+    };
     let (starts, targets): (&[u32], &[u32]) =
         (list(starts, start_count), list(targets, target_count));
     // The bound only saves time, so after a panic the layout simply goes ahead.

@@ -130,9 +130,9 @@ impl Finder<'_> {
             }
         }
         for (operand, cycles) in lesser_operands(instruction, self.shape) {
-            if is_number(operand) && !self.invariant(operand, inner) {
-                let argument = Some(root(operand)).filter(|root| root.parameter_index().is_some());
-                argument.map(|argument| *self.arguments.entry(argument).or_default() += cycles);
+            let is_left = is_number(operand) && !self.invariant(operand, inner);
+            if is_left && root(operand).parameter_index().is_some() {
+                *self.arguments.entry(root(operand)).or_default() += cycles;
             }
         }
     }

@@ -17,20 +17,30 @@ pub struct Choice {
     pub too_large: Option<(Vertex, f64)>,
 }
 
-/// The versions that have been paid for.
+/// What has been paid for.
 #[derive(Default)]
-struct Bought<'a>(SecondaryMap<Vertex, Vec<&'a [Fact]>>);
+struct Bought<'a> {
+    /// By vertex of the base.
+    versions: SecondaryMap<Vertex, Vec<&'a [Fact]>>,
+    /// The facts that get through to each vertex of the hot path graph.
+    needs: IndexMap<Vertex, Sources>,
+}
 
 impl Bought<'_> {
-    /// The benefit and size that `candidate` would add to these.
+    /// The benefit and size that `candidate` would add to these. A version that exists costs
+    /// nothing more, but another path that is led into it still brings its own executions.
     fn margin(&self, versions: &[Version], candidate: &Candidate) -> (f64, f64) {
-        let is_new = |(vertex, facts): &Version| {
-            !self.0[*vertex].iter().any(|has| facts.iter().all(|f| has.contains(f)))
-        };
-        let new = versions.iter().zip(&candidate.steps).filter(|(version, _)| is_new(version));
-        new.fold((-candidate.penalty, 0.0), |(benefit, size), (_, step)| {
-            (benefit + step.benefit, size + step.size)
-        })
+        let (mut benefit, mut size) = (-candidate.penalty, 0.0);
+        for (((vertex, facts), step), (at, needed)) in
+            versions.iter().zip(&candidate.steps).zip(&candidate.members)
+        {
+            let exists =
+                self.versions[*vertex].iter().any(|has| facts.iter().all(|f| has.contains(f)));
+            let is_served = exists && self.needs.get(at).is_some_and(|has| needed & !has == 0);
+            benefit += if is_served { 0.0 } else { step.benefit };
+            size += if exists { 0.0 } else { step.size };
+        }
+        (benefit, size)
     }
 }
 
@@ -45,7 +55,6 @@ pub fn choose(
     let mut bought = Bought::default();
     let mut open: Vec<_> =
         candidates.found.iter().filter(|(_, candidate)| admit(candidate)).collect();
-    let mut needs = IndexMap::<Vertex, Sources>::new();
     let mut choice = Choice::default();
     // A purchase makes the candidates that share its versions cheaper, so they are ranked again.
     loop {
@@ -66,11 +75,11 @@ pub fn choose(
                 return true;
             }
             budget -= size;
-            versions.iter().for_each(|(vertex, facts)| bought.0[*vertex].push(facts));
+            versions.iter().for_each(|(vertex, facts)| bought.versions[*vertex].push(facts));
             candidate
                 .members
                 .iter()
-                .for_each(|&(at, needed)| *needs.entry(at).or_default() |= needed);
+                .for_each(|&(at, needed)| *bought.needs.entry(at).or_default() |= needed);
             choice.wanted.split_selects.extend(candidate.selects.iter().copied());
             false
         });
@@ -80,7 +89,7 @@ pub fn choose(
     }
     // Where a hot path serves several candidates, one version holds the facts of them all.
     let mut counts = IndexMap::<Version, f64>::new();
-    for (&at, &needed) in &needs {
+    for (&at, &needed) in &bought.needs {
         *counts.entry(graph.version(at, needed)).or_default() +=
             graph.evaluated.counts.vertices[at];
     }
