@@ -9,6 +9,7 @@ use super::module::{Entry, ModuleData};
 use super::register::Register;
 use super::samples;
 use super::schedule::{self, LoopRole, RigidArrival, Step};
+use super::sites::sites;
 use crate::llvm::{Access, Comparison, Emitter, Opcode, Value, Variable};
 use cranelift_entity::SecondaryMap;
 use pathqual_core::graph::{Edge, FlowGraph, Vertex};
@@ -137,7 +138,7 @@ impl<'a, 'module> Body<'a, 'module> {
         let zero = self.code.constant(0);
         self.begin(zero, FlowGraph::ENTRY);
         if let Some(crossings) = &self.crossings {
-            crossings.enter(&mut self.code, self.data, self.function.flow.function);
+            crossings.enter(&mut self.code, self.data);
         }
         self.code.set(self.traced_call, zero);
         if let Some(call) = self.trace(|code| code.constant(event::BEGIN.into())) {
@@ -267,7 +268,9 @@ impl<'a, 'module> Body<'a, 'module> {
                 crossings.before_call(code, site, at.callee().expect("a site is a call"), reached);
             }
             Step::AfterCall(site) => {
-                crossings.after_call(code, self.data, site, reached);
+                let call = sites(&self.function.flow, vertex).nth(site.index as usize);
+                let target = call.and_then(|(_, call)| call.callee()).expect("a site is a call");
+                crossings.after_call(code, self.data, site, target, reached);
             }
             _ => crossings.before_return(code, reached),
         }

@@ -3,20 +3,22 @@
 //! ```text
 //!   caller                      mailbox                       callee
 //!   path so far, site, target  ------->  is the target me?    type I arrives at the entry
-//!   type II arrives at the site <------  last path, receipt   at the return
+//!   type II arrives at the site <------  last path, sender    at the return
 //! ```
 //!
 //! The mailbox belongs to the thread, so no signature changes. A function that finds another
-//! target in it was called by uninstrumented code, and counts nothing. An arrival whose way on
+//! target in it was called by uninstrumented code, and counts nothing; so does a caller
+//! that finds another sender than its callee. An arrival whose way on
 //! is soon known is counted inline. Any other waits on the stack until the function's own path
 //! ends; the runtime then cuts that path to the degree.
 //!
 //! The word that validates a message is written first and read last, so a signal handler that
 //! comes in between loses the message and never mixes it with its own.
 
+use super::choice::Choice;
 use super::counters::Counters;
 use super::function::Prepared;
-use super::landings::{Holder, Landings, Origin, When, condition};
+use super::landings::{Holder, Landings, Origin, When};
 use super::mailbox::{Mail, Mailbox};
 use super::module::{Entry, ModuleData};
 use crate::llvm::{Access, Emitter, Function, Placement, Value, Variable};
@@ -88,7 +90,7 @@ impl Queue {
         for (index, word) in [landing, reached].into_iter().chain(key).enumerate() {
             code.store(code.field(arrival, 8 * index), word, Access::Plain);
         }
-        code.set(self.length, code.add(length, code.to_word(genuine)));
+        code.set(self.length, code.add(length, genuine));
     }
 }
 
@@ -98,11 +100,10 @@ pub struct Crossings {
     plan: Landings,
     /// Those of calls, and of returns.
     tables: [Counters; 2],
-    /// The words of a key after the first. The first of them is 0 while there is no arrival.
-    held: FxHashMap<Holder, [Variable; 3]>,
+    /// 1 if there is an arrival, else 0; and the words of its key after the first.
+    held: FxHashMap<Holder, (Variable, [Variable; 3])>,
     queue: Option<Queue>,
-    /// What the caller expects with the return; 0 if it is not instrumented.
-    receipt: Variable,
+    address: Value,
 }
 
 impl Crossings {
@@ -112,7 +113,7 @@ impl Crossings {
         function: &Prepared,
         degree: Degree,
     ) -> Self {
-        let plan = Landings::new(function, degree);
+        let plan = Landings::new(data.host, function, degree);
         let queue = Some(plan.most_waiting(function)).filter(|&most| most > 0).map(|most| {
             let (landings, landing_of) = landings(code, data, function, &plan, degree);
             let arrivals = code.stack_slot(most * size_of::<Arrival>() / 8);
@@ -125,31 +126,30 @@ impl Crossings {
             mailbox: Mailbox::new(code, data),
             tables: function.crossing_headers(degree).map(|header| Counters::of(data, header)),
             held: holders
-                .map(|&holder| (holder, [(); 3].map(|()| code.variable("held"))))
+                .map(|&holder| {
+                    (holder, (code.variable("full"), [(); 3].map(|()| code.variable("held"))))
+                })
                 .collect(),
             queue,
-            receipt: code.variable("receipt"),
+            address: code.to_word(function.flow.function.value()),
             plan,
         }
     }
 
-    /// Counts an arrival that goes on by `way`, unless the `key` begins with 0.
+    /// Counts an arrival that goes on by `way`, if `genuine` is not 0.
     fn count(
         &self,
         code: &mut Emitter,
         data: &mut ModuleData,
         is_return: bool,
-        way: Value,
+        genuine: Value,
+        way: impl FnOnce(&Emitter) -> Value,
         key: [Value; 3],
     ) {
-        let (after, first) = (code.position(), code.add_constant(way, 1));
-        let genuine = code.when_above(key[0], 0);
-        code.before(genuine);
-        self.tables[usize::from(is_return)].count_crossing(
-            code,
-            data,
-            [first, key[0], key[1], key[2]],
-        );
+        let (after, inside) = (code.position(), code.when_above(genuine, 0));
+        code.before(inside);
+        let key = [code.add_constant(way(code), 1), key[0], key[1], key[2]];
+        self.tables[usize::from(is_return)].count_crossing(code, data, key);
         code.before(after);
     }
 
@@ -162,17 +162,16 @@ impl Crossings {
         reached: Value,
         key: [Value; 3],
     ) {
-        let zero = code.constant(0);
-        let checked = || [code.select(genuine, key[0], zero), key[1], key[2]];
+        let genuine = code.to_word(genuine);
         match self.plan.when[&origin] {
             When::AtOnce => {
-                let key = checked();
-                self.count(code, data, origin.is_some(), zero, key);
+                self.count(code, data, origin.is_some(), genuine, |code| code.constant(0), key)
             }
-            When::AtFork(holder) => self.held[&holder]
-                .into_iter()
-                .zip(checked())
-                .for_each(|(to, word)| code.set(to, word)),
+            When::AtFork(holder) => {
+                let (full, words) = self.held[&holder];
+                code.set(full, genuine);
+                words.into_iter().zip(key).for_each(|(to, word)| code.set(to, word));
+            }
             When::AtEnd => self
                 .queue
                 .as_ref()
@@ -182,18 +181,19 @@ impl Crossings {
     }
 
     fn empty<'a>(&self, code: &Emitter, holders: impl IntoIterator<Item = &'a Holder>) {
-        let variables = holders.into_iter().flat_map(|holder| self.held[holder]);
-        variables.for_each(|variable| code.set(variable, code.constant(0)));
+        for (full, words) in holders.into_iter().map(|holder| self.held[holder]) {
+            code.set(full, code.constant(0));
+            words.into_iter().for_each(|word| code.set(word, code.any_word()));
+        }
     }
 
-    pub fn enter(&self, code: &mut Emitter, data: &mut ModuleData, function: Function) {
+    pub fn enter(&self, code: &mut Emitter, data: &mut ModuleData) {
         self.mailbox.find(code, data);
         let key =
             [Mail::Caller, Mail::Site, Mail::Before].map(|word| self.mailbox.read(code, word));
-        let genuine = self.mailbox.claim(code, Mail::Target, code.to_word(function.value()));
+        let genuine = self.mailbox.claim(code, Mail::Target, self.address);
         self.forget_arrivals(code);
         self.empty(code, self.plan.due.values().flatten());
-        code.set(self.receipt, code.select(genuine, code.add(key[0], key[1]), code.constant(0)));
         self.arrive(code, data, None, genuine, code.constant(0), key);
     }
 
@@ -207,12 +207,15 @@ impl Crossings {
         vertex: Vertex,
     ) {
         let due = &self.plan.due[vertex];
-        if let Some(condition) = (!due.is_empty()).then(|| condition(function, vertex)).flatten() {
-            let second = function.numbering.value(function.flow.graph.edge_at(vertex, 1));
-            let way = code.select(code.freeze(condition), code.constant(0), code.constant(second));
+        if let Some(choice) =
+            (!due.is_empty()).then(|| Choice::of(&function.flow, vertex)).flatten()
+        {
+            let host = data.host;
             for holder in due {
-                let key = self.held[holder].map(|variable| code.get(variable));
-                self.count(code, data, holder.later_calls.is_some(), way, key);
+                let (full, words) = self.held[holder];
+                let (full, key) = (code.get(full), words.map(|word| code.get(word)));
+                let way = |code: &Emitter| choice.value(host, code, function, vertex);
+                self.count(code, data, holder.later_calls.is_some(), full, way, key);
             }
         }
         let forks = self.plan.opened[vertex].iter().chain([&vertex]);
@@ -237,19 +240,19 @@ impl Crossings {
         code: &mut Emitter,
         data: &mut ModuleData,
         site: CallSite,
+        target: Value,
         reached: Value,
     ) {
         self.mailbox.confirm(code, data);
         let [callee, last] =
             [Mail::Callee, Mail::LastPath].map(|word| self.mailbox.read(code, word));
-        let receipt = code.constant(self.identifier.wrapping_add(site.encode()));
-        let genuine = self.mailbox.claim(code, Mail::Receipt, receipt);
+        let genuine = self.mailbox.claim(code, Mail::Sender, code.to_word(target));
         let key = [callee, code.constant(site.encode()), last];
         self.arrive(code, data, Some(site), genuine, reached, key);
     }
 
     pub fn before_return(&self, code: &Emitter, path: Value) {
-        self.mailbox.write(code, Mail::Receipt, code.get(self.receipt));
+        self.mailbox.write(code, Mail::Sender, self.address);
         self.mailbox.write(code, Mail::Callee, code.constant(self.identifier));
         self.mailbox.write(code, Mail::LastPath, path);
     }

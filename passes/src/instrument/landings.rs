@@ -6,10 +6,10 @@
 //!   call f;  call g;  if (c) ...      degree 1: both returns wait in variables, and `c` tells the way
 //! ```
 
+use super::choice::Choice;
 use super::function::Prepared;
 use super::sites::sites;
-use crate::flow::End;
-use crate::llvm::{Opcode, Value};
+use crate::llvm::{Host, Opcode, Value};
 use cranelift_entity::SecondaryMap;
 use indexmap::{IndexMap, IndexSet};
 use pathqual_core::graph::{DepthFirst, FlowGraph, Vertex};
@@ -17,6 +17,10 @@ use pathqual_core::profile::{CallSite, Degree};
 
 /// How many returns may wait for one fork in variables, which take registers or stack slots.
 const MAX_HELD: usize = 4;
+
+/// Every way to a fork pays for its holders. One that is full less often than this costs more than
+/// the runtime does.
+const LEAST_USE: f64 = 0.25;
 
 /// The entry, or the call that a path comes back from.
 pub type Origin = Option<CallSite>;
@@ -46,15 +50,8 @@ pub struct Landings {
     pub opened: SecondaryMap<Vertex, Vec<Vertex>>,
 }
 
-/// What chooses between the two edges of `fork`: true for the first.
-pub fn condition(function: &Prepared, fork: Vertex) -> Option<Value> {
-    let segment = &function.flow.segments[fork];
-    let has_one = segment.end == End::Select || segment.last().opcode() == Some(Opcode::LLVMBr);
-    has_one.then(|| segment.last().operand(0))
-}
-
 impl Landings {
-    pub fn new(function: &Prepared, degree: Degree) -> Self {
+    pub fn new(host: &Host, function: &Prepared, degree: Degree) -> Self {
         let Prepared { flow, numbering, .. } = function;
         let graph = &flow.graph;
         // The next fork from the top of each vertex, and how many calls come before it.
@@ -77,7 +74,7 @@ impl Landings {
                 Degree::Forks(0) => When::AtOnce,
                 Degree::Forks(1) if is_invoke => When::AtOnce,
                 Degree::Forks(1)
-                    if condition(function, fork).is_some() && later_calls < Some(MAX_HELD) =>
+                    if Choice::of(flow, fork).is_some() && later_calls < Some(MAX_HELD) =>
                 {
                     When::AtFork(Holder { fork, later_calls })
                 }
@@ -87,17 +84,25 @@ impl Landings {
         let calls = graph.vertices().flat_map(|vertex| sites(flow, vertex));
         let returns =
             calls.map(|(site, call)| (Some(site), decide(site.vertex, Some((site, call)))));
-        let when: IndexMap<_, _> =
+        let mut when: IndexMap<_, _> =
             [(None, decide(FlowGraph::ENTRY, None))].into_iter().chain(returns).collect();
-        let (mut due, mut opened) =
-            (SecondaryMap::<_, Vec<_>>::new(), SecondaryMap::<_, Vec<_>>::new());
-        for &when in when.values() {
-            if let When::AtFork(holder) = when
-                && !due[holder.fork].contains(&holder)
-            {
-                due[holder.fork].push(holder);
+        let frequency = |vertex: Vertex| host.block_frequency(flow.segments[vertex].block);
+        let mut uses = IndexMap::<Holder, f64>::new();
+        for (origin, &when) in &when {
+            if let When::AtFork(holder) = when {
+                *uses.entry(holder).or_default() +=
+                    frequency(origin.map_or(FlowGraph::ENTRY, |site| site.vertex));
             }
         }
+        uses.retain(|holder, used| *used >= LEAST_USE * frequency(holder.fork));
+        for when in when.values_mut() {
+            if matches!(when, When::AtFork(holder) if !uses.contains_key(holder)) {
+                *when = When::AtEnd;
+            }
+        }
+        let (mut due, mut opened) =
+            (SecondaryMap::<_, Vec<_>>::new(), SecondaryMap::<_, Vec<_>>::new());
+        uses.keys().for_each(|&holder| due[holder.fork].push(holder));
         for vertex in graph.vertices() {
             let forks = graph.successors(vertex).filter_map(|next| Some(ahead[next]?.0));
             let own = ahead[vertex].map(|(fork, _)| fork);

@@ -14,8 +14,8 @@ pub enum Mail {
     Caller,
     Site,
     Before,
-    /// The sum of the caller and the site that a return is meant for.
-    Receipt,
+    /// The address of the function that has returned.
+    Sender,
     Callee,
     LastPath,
 }

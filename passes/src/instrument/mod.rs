@@ -7,7 +7,7 @@
 //!   stops                     the calls from which a path may not come back
 //!   samples                   the code that samples values and conditions
 //!   function                  one function's plan
-//!   landings                  when a path across a call is counted
+//!   choice, landings          when a path across a call is counted
 //!   aftermath                 what the plan may cost later passes
 //!   module                    the data of all plans, and the runtime's entry points
 //!   counters                  the code of one count
@@ -20,6 +20,7 @@ mod abandoned;
 mod aftermath;
 mod body;
 mod calls;
+mod choice;
 mod counters;
 mod function;
 mod landings;

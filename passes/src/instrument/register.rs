@@ -72,13 +72,21 @@ impl Register {
     pub fn begin(&self, code: &Emitter, ended: Value, start: Value) {
         let packed = self.is_packed().then(|| code.shift_left(ended, HALF_BITS));
         let start = packed.map_or(start, |previous| code.add(previous, start));
-        let held = |number, words: u64, by| match self.address == by {
-            true => code.element(self.counters.address(code), number, 8 * words as usize),
-            false => number,
-        };
-        code.set(self.path, held(start, 1, Address::Path));
+        code.set(
+            self.path,
+            match self.address {
+                Address::Path => code.element(self.counters.address(code), start, 8),
+                _ => start,
+            },
+        );
         if let Some(previous) = self.previous {
-            code.set(previous, held(ended, self.counters.header.packing, Address::Previous));
+            // The array's offset is added last, where it becomes part of the increment's operand.
+            let row_bytes = 8 * self.counters.header.packing as usize;
+            let is_row = self.address == Address::Previous;
+            code.set(
+                previous,
+                if is_row { code.element(self.counters.global, ended, row_bytes) } else { ended },
+            );
         }
     }
 
@@ -122,9 +130,12 @@ impl Register {
                 add_to(code, data, ended, times);
                 return code.constant(0);
             }
-            (Address::Previous, Some(row)) => {
-                add_to(code, data, code.element(row, ended, 8), times)
-            }
+            (Address::Previous, Some(row)) => add_to(
+                code,
+                data,
+                code.field(code.element(row, ended, 8), self.counters.offset),
+                times,
+            ),
             (_, previous) => self.counters.count(code, data, ended, previous, times),
         }
         ended

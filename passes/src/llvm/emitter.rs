@@ -81,6 +81,11 @@ impl Emitter {
         handle(self.word.const_int(number, false))
     }
 
+    /// A word that nothing will look at, and that takes no instruction to make.
+    pub fn any_word(&self) -> Value {
+        handle(self.word.get_undef())
+    }
+
     pub fn add(&self, a: Value, b: Value) -> Value {
         match b.as_integer() {
             Some(0) => a,
