@@ -10,6 +10,7 @@ mod inputs;
 mod instrument;
 mod link;
 mod llvm;
+mod note;
 mod optimize;
 mod pipeline;
 mod probability;

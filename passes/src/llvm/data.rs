@@ -7,7 +7,7 @@ use inkwell::GlobalVisibility;
 use inkwell::module::Linkage;
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::GlobalValue;
-use llvm_sys::core::{LLVMGetFirstGlobalIFunc, LLVMGetNextGlobalIFunc};
+use llvm_sys::core::{LLVMAppendModuleInlineAsm, LLVMGetFirstGlobalIFunc, LLVMGetNextGlobalIFunc};
 use llvm_sys::prelude::{LLVMContextRef, LLVMValueRef};
 use std::ffi::CStr;
 use std::iter::successors;
@@ -69,6 +69,14 @@ impl Host {
     pub fn mark(&self, name: &CStr) {
         let empty = self.context().metadata_node(&[]);
         self.module().add_global_metadata(text(name), &empty).expect("it is a node");
+    }
+
+    /// Adds to the assembly that is outside all functions.
+    pub fn append_assembly(&self, text: &str) {
+        // SAFETY: the module is alive, and LLVM copies the text.
+        unsafe {
+            LLVMAppendModuleInlineAsm(self.module().as_mut_ptr(), text.as_ptr().cast(), text.len());
+        }
     }
 
     pub fn word(&self, number: u64) -> Value {

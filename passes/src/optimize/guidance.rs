@@ -3,6 +3,7 @@
 use crate::flow::{Flow, Unit};
 use crate::inputs::{self, Needed};
 use crate::llvm::Host;
+use crate::note;
 use anyhow::Result;
 use pathqual_core::graph::Loops;
 use pathqual_core::optimize::{Executed, Price, Summary};
@@ -73,6 +74,12 @@ impl<'a> Guidance<'a> {
                 Lookup::Unknown => {}
             }
         }
+        note::leave_for(
+            host,
+            &profile,
+            unit,
+            flows.iter().filter(|f| !f.function.has_attribute(COPIED)),
+        );
         if !stale.is_empty() {
             let more = if stale.len() > NAMED_STALE { ", ..." } else { "" };
             host.warning(None, &format!(
