@@ -1,12 +1,13 @@
 //! The environment in which an unedited build uses the wrappers, with flags of our choice.
 
+use crate::recipe::Recipe;
 use crate::toolchain::LLVM;
 use crate::{installation, shell};
 use anyhow::{Context, Result};
 use std::env::{self, consts::ARCH};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The variable whose flags the wrappers put before those of every command.
 pub const FLAGS_VARIABLE: &str = "PATHQUAL_FLAGS";
@@ -14,7 +15,23 @@ pub const FLAGS_VARIABLE: &str = "PATHQUAL_FLAGS";
 /// The name under which the wrapper is Cargo's `RUSTC_WRAPPER`.
 pub const RUSTC_WRAPPER: &str = "pathqual-rustc";
 
-pub fn ambient_flags() -> Result<Vec<OsString>> {
+/// The variable that names a recipe, whose flags apply in place of those of [`FLAGS_VARIABLE`] if
+/// that is not set. A macro of this name on a compiler's command line does the same.
+pub const RECIPE_VARIABLE: &str = "PATHQUAL_RECIPE";
+
+/// The recipe that applies: the `given` one, or else the variable's. None does while `pathqual
+/// optimize` or `pathqual env` says what the flags are.
+pub fn recipe(given: Option<PathBuf>) -> Option<PathBuf> {
+    let named = given.or_else(|| env::var_os(RECIPE_VARIABLE).map(PathBuf::from));
+    named.filter(|path| !path.as_os_str().is_empty() && env::var_os(FLAGS_VARIABLE).is_none())
+}
+
+/// The flags for every command: those of the `recipe`, or else of the variable.
+pub fn ambient_flags(recipe: Option<&Path>) -> Result<Vec<OsString>> {
+    if let Some(file) = recipe {
+        let file = std::path::absolute(file)?;
+        return Recipe::load(&file)?.final_flags(file.parent().unwrap_or(&file));
+    }
     let text = env::var_os(FLAGS_VARIABLE).unwrap_or_default();
     shell::split(&text).with_context(|| format!("{FLAGS_VARIABLE}: missing closing quote"))
 }
@@ -54,10 +71,7 @@ impl BuildEnvironment {
 
     /// Every usual name of a compiler means a wrapper that adds `flags`.
     pub fn with_flags(flags: &OsStr) -> Result<Self> {
-        let links = links(&format!(
-            "cc c++ gcc g++ {ARCH}-linux-gnu-gcc {ARCH}-linux-gnu-g++ clang-{LLVM} clang++-{LLVM} \
-             rustc {RUSTC_WRAPPER}"
-        ))?;
+        let links = compilers()?;
         let variables = vec![
             (FLAGS_VARIABLE, flags.into()),
             ("CC", links.join("clang").into()),
@@ -79,6 +93,14 @@ impl BuildEnvironment {
         self.variables.push(("PATH", path));
         Ok(self.variables)
     }
+}
+
+/// A folder in which every usual name of a compiler means the wrapper.
+pub fn compilers() -> Result<PathBuf> {
+    links(&format!(
+        "cc c++ gcc g++ {ARCH}-linux-gnu-gcc {ARCH}-linux-gnu-g++ clang-{LLVM} clang++-{LLVM} \
+         rustc {RUSTC_WRAPPER}"
+    ))
 }
 
 /// A folder in which clang's names and `more` mean the wrapper. CMake looks for the scanner beside

@@ -5,6 +5,7 @@
 pub mod environment;
 pub mod installation;
 pub mod journal;
+pub mod recipe;
 pub mod shell;
 pub mod toolchain;
 pub mod wrapper;

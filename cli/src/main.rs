@@ -4,11 +4,13 @@ mod commands;
 mod profile_tools;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use std::io::Write;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
 Optimize a whole project:
   pathqual optimize --build make --train './app input'
+  pathqual integrate make
 
 Or take the steps yourself:
   pathqual-clang -O2 -fprofile-path-generate=prof app.c -o app
@@ -29,6 +31,12 @@ struct Arguments {
 enum Command {
     /// Build, train and rebuild a project, without editing its build files
     Optimize(commands::optimize::Optimize),
+    /// Repeat the final build of `optimize` from the saved profiles, with no training
+    Build(commands::build::Build),
+    /// Make a project's ordinary release build use the saved profiles
+    Integrate(commands::integrate::Integrate),
+    /// Tell whether a program is plain, instrumented or optimized, and how well its profile matched
+    Check(commands::check::Check),
     #[command(flatten)]
     Profile(profile_tools::ProfileCommand),
     /// Print where the plugin, the runtime or the headers are
@@ -39,11 +47,17 @@ enum Command {
     Doctor(commands::doctor::Doctor),
     /// Print a shell's completions for this command
     Completions(commands::completions::Completions),
+    #[command(flatten)]
+    Internal(commands::internal::Internal),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Optimize(command) => command.run(),
+        Command::Build(command) => command.run(),
+        Command::Integrate(command) => command.run(),
+        Command::Check(command) => return command.run(),
+        Command::Internal(command) => command.run(),
         Command::Profile(command) => command.run(),
         Command::Config(command) => command.run(),
         Command::Env(command) => command.run(),
@@ -53,7 +67,9 @@ fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("pathqual: error: {error:#}");
+            // After a hang-up there is no terminal to write to.
+            let _ = writeln!(std::io::stderr(), "pathqual: error: {error:#}");
+            commands::project::processes::obey_interrupt();
             ExitCode::FAILURE
         }
     }

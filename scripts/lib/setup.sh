@@ -36,6 +36,7 @@ has() {
     dpkg-dev) command -v dpkg-shlibdeps ;;
     graphviz) command -v dot ;;
     ninja-build) command -v ninja ;;
+    libtool) command -v libtoolize ;;
     lib*) [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1") == installed ]] ;;
     *) command -v "$1" ;;
   esac >/dev/null 2>&1

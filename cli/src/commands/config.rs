@@ -1,7 +1,7 @@
 //! `pathqual config`: paths for build files that call clang, opt or rustc themselves.
 
 use anyhow::Result;
-use pathqual_driver::{installation, shell};
+use pathqual_driver::{environment, installation, shell};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,6 +21,9 @@ pub struct Config {
     /// The folder that holds pathqual/*.h
     #[arg(long)]
     include_dir: bool,
+    /// A folder for the front of PATH, in which cc, gcc, clang and rustc are the wrappers
+    #[arg(long)]
+    compilers: bool,
 }
 
 impl Config {
@@ -29,6 +32,7 @@ impl Config {
             self.plugin.then(installation::plugin),
             self.runtime.then(installation::runtime),
             self.include_dir.then(installation::include_dir),
+            self.compilers.then(environment::compilers),
         ];
         for path in paths.into_iter().flatten() {
             shell::print_line(&[&path?])?;

@@ -1,6 +1,6 @@
 //! The commands that work on profiles.
 
-mod files;
+pub mod files;
 mod flows;
 mod merge;
 pub mod names;

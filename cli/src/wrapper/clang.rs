@@ -7,9 +7,8 @@ use super::job::{self, Job};
 use super::lto::{self, Link};
 use super::request::Request;
 use super::{joined, replace_process, response_files, wait_for};
-use crate::{environment, installation, journal, toolchain};
+use crate::{installation, journal, toolchain};
 use anyhow::Result;
-use std::env;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -102,7 +101,7 @@ fn translate(
     clang: &Path,
     cache: Option<&Cache>,
 ) -> Result<Vec<OsString>> {
-    let CommandLine { request, job, head, own, tail, hidden } = line;
+    let CommandLine { request, job, head, own, tail, hidden, is_taken_over } = line;
     // Ours go first, so that the user's override them.
     let mut ours = link.arguments.clone();
     ours.extend(arguments::words(head).chain([headers()?]));
@@ -149,7 +148,7 @@ fn translate(
     words.extend(before_libc(own));
     words.extend(quietly(before_libc(tail).chain(runtime.clone())));
     // A build that has been taken over may never have met clang's warnings.
-    if env::var_os(environment::FLAGS_VARIABLE).is_some() && !job.is_probe() {
+    if is_taken_over && !job.is_probe() {
         words.push("-Wno-error".into());
     }
     Ok(words)

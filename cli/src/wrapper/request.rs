@@ -37,6 +37,8 @@ const FLAGS: [Flag; 4] = [
 pub struct Request {
     /// The plugin's options in order, each with its value, which may be empty.
     pub options: Vec<(String, OsString)>,
+    /// The recipe that the flags come from.
+    pub recipe: Option<PathBuf>,
     /// Whether the plugin was asked for by name.
     pub loads_plugin: bool,
     /// The copy of the plugin that was named with its folder.
@@ -88,9 +90,10 @@ impl Request {
     /// What a build system must watch to notice that the profile has changed. A folder changes
     /// when a run adds a file to it.
     pub fn profile_dependencies(&self) -> Result<Vec<PathBuf>> {
-        let Some(profile) = self.checked_options()?.profile else { return Ok(Vec::new()) };
+        let mut paths = Vec::from_iter(self.recipe.clone());
+        let Some(profile) = self.checked_options()?.profile else { return Ok(paths) };
         // The plugin reports a profile that cannot be read.
-        let mut paths = ProfileFiles::find(&profile).unwrap_or_default().profiles;
+        paths.extend(ProfileFiles::find(&profile).unwrap_or_default().profiles);
         paths.extend(profile.is_dir().then_some(profile));
         Ok(paths)
     }

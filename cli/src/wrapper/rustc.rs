@@ -34,6 +34,7 @@ pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
     let optimized = job.optimizes();
     if optimized {
         add_clang_pgo(&mut rustc, &clang_flags)?;
+        add_thin_lto(&mut rustc, &clang_flags, &job);
         add_plugin(&mut rustc, &request, &job)?;
     }
     rustc.arg(joined("-Clink-arg=", unicode_name(installation::runtime()?)?));
@@ -49,11 +50,13 @@ pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
 
 /// What `PATHQUAL_FLAGS` asks of pathqual, and its other flags.
 fn ambient_request() -> Result<(Request, Vec<Argument>)> {
-    let flags = ambient_arguments()?;
+    let recipe = environment::recipe(None);
+    let flags = ambient_arguments(recipe.as_deref())?;
     // Rust alone needs no clang.
     let clang = toolchain::clang().unwrap_or_default();
     let configured = Configuration::read(&flags, &clang, false).head;
     let mut request = Request::default();
+    request.recipe = recipe;
     let rest = request.extract([configured, flags].concat())?;
     Ok((request, rest))
 }
@@ -95,6 +98,20 @@ fn add_clang_pgo(rustc: &mut Command, clang_flags: &[Argument]) -> Result<()> {
         };
     }
     Ok(())
+}
+
+/// Gives `-flto=thin` the effect of Cargo's `lto = "thin"`, unless the crate has a setting of its own.
+/// Cargo's setting would rename every symbol, and so lose the profile of a build without it.
+fn add_thin_lto(rustc: &mut Command, clang_flags: &[Argument], job: &Job) {
+    let is_asked = clang_flags.iter().any(|flag| flag.name == "-flto=" && flag.value() == "thin");
+    let has_own = job
+        .values("-C")
+        .any(|option| option.split('=').next().is_some_and(|name| name.ends_with("lto")));
+    if is_asked && !has_own {
+        let mut kinds = job.values("--crate-type").flat_map(|kinds| kinds.split(','));
+        let links = kinds.all(|kind| matches!(kind, "bin" | "cdylib" | "staticlib"));
+        rustc.arg("-Cembed-bitcode=yes").args(links.then_some("-Clto=thin"));
+    }
 }
 
 fn add_plugin(rustc: &mut Command, request: &Request, job: &Job) -> Result<()> {

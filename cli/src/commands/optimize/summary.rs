@@ -1,14 +1,15 @@
-//! What `pathqual optimize` ends with: what changed, and how to build the same again.
+//! What `pathqual optimize` ends with: what changed, and how to keep it.
 
-use super::folder::{Folder, shortened};
-use super::steps::counted;
+use crate::commands::integrate::System;
+use crate::commands::project::folder::{self, Folder, shortened};
+use crate::commands::project::steps::counted;
 use crate::profile_tools::names::demangle;
 use anyhow::{Context, Result};
 use pathqual_core::decisions::{Decision, FILE_SUFFIX};
+use pathqual_driver::recipe::{self, Recipe};
 use pathqual_driver::shell;
 use std::cmp::Reverse;
-use std::ffi::{OsStr, OsString};
-use std::{fs, io};
+use std::fs;
 
 /// The functions listed; the report has them all.
 const LISTED: usize = 5;
@@ -25,7 +26,10 @@ fn read_decisions(folder: &Folder) -> Result<Vec<Decision>> {
     Ok(decisions)
 }
 
-pub fn print_changes(folder: &Folder) -> Result<()> {
+pub fn print_changes(folder: &Folder, recipe: &Recipe) -> Result<()> {
+    if recipe.tuned.without_paths {
+        return Ok(());
+    }
     let mut decisions = read_decisions(folder)?;
     decisions.sort_by_cached_key(|decision| {
         let weight = decision.after.iter().map(|vertex| u128::from(vertex.count)).sum::<u128>();
@@ -58,17 +62,38 @@ pub fn print_changes(folder: &Folder) -> Result<()> {
     Ok(())
 }
 
-pub fn print_repetition(flags: &[OsString], build: &OsStr) -> io::Result<()> {
-    let flags = shell::join(flags);
+pub fn print_next_step(recipe: &Recipe) -> Result<()> {
+    let root = folder::here()?;
+    let flags = shell::join(recipe.final_flags(&root)?);
+    let system = System::of(&recipe.build.0, &root);
+    println!("\nThe optimized build is in place. Its flags, for a build by hand:");
+    // Cargo's users have no use for a line of clang's flags.
+    if system != Some(System::Cargo) {
+        shell::print_line(&[&"  ", &flags])?;
+    }
+    let flags = shell::quote(&flags);
     shell::print_line(&[
-        &"\nThe optimized build is in place. To repeat it from the saved profiles, give \
-          pathqual-clang these flags:\n  ",
+        &"  (eval \"$(pathqual env --flags ",
         &flags,
-        &"\nor, with no change to the build files, clean and then run:\n  ",
-        &"(eval \"$(pathqual env --flags ",
-        &shell::quote(&flags),
         &")\" && ",
-        &build,
+        &recipe.build.0,
         &")",
-    ])
+    ])?;
+
+    let saved = shell::join([recipe::FILE.as_ref(), &*recipe.profiles.0]);
+    if let Some(system) = System::integrated(&root).first() {
+        println!("\nYour ordinary {system} build uses these profiles. To keep them:");
+        return Ok(shell::print_line(&[&"  git add ", &saved])?);
+    }
+    println!("\nThe next ordinary build would replace it with a plain one. To keep the gain:");
+    shell::print_line(&[&"  git add ", &saved])?;
+    println!("  pathqual build              # repeats the final build, in a fresh clone too");
+    match system {
+        Some(system) => println!(
+            "  pathqual integrate {:9}# or has your ordinary release build do so",
+            system.to_string()
+        ),
+        None => println!("  pathqual integrate --help   # or set your build system up to do so"),
+    }
+    Ok(())
 }

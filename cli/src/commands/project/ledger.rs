@@ -1,0 +1,335 @@
+//! What a run has changed in the project, and how that is undone.
+//!
+//! Every change is written down before it is made, and undoing it twice does no harm. So whoever
+//! comes first can do it: the run itself after a failure or an interrupt, a watcher that outlives a
+//! killed run, or the next run if the machine went down.
+
+use super::folder::{self, Folder};
+use super::processes::{self, Family};
+use super::products::{self, Contents, Times};
+use anyhow::{Context, Result, bail};
+use pathqual_driver::journal;
+use pathqual_driver::recipe::Text;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant, SystemTime};
+
+/// The hidden command that runs [`watch`].
+pub const WATCHER: &str = "watch-over";
+
+/// How long the watcher of a killed run may take to finish.
+const PATIENCE: Duration = Duration::from_secs(6);
+
+/// Not the epoch itself, which some tools take for a missing file.
+fn long_ago() -> SystemTime {
+    SystemTime::UNIX_EPOCH + Duration::from_secs(2)
+}
+
+fn text(path: &Path) -> Text {
+    Text(path.into())
+}
+
+#[derive(Serialize, Deserialize)]
+struct Changes {
+    root: Text,
+    /// Where this record was written. In a copy of the project it means nothing.
+    folder: Text,
+    family: Family,
+    /// [`products::file_clock`] at the start.
+    clock: i64,
+    /// The products that were there at the start, with their times.
+    earlier: Vec<(Text, SystemTime)>,
+    /// The wrappers' journal of the latest build, and what it said when that build ended.
+    journal: Option<Text>,
+    outputs: Vec<Text>,
+    /// Files that belong elsewhere: where each is kept, and its place.
+    aside: Vec<(Text, Text)>,
+    /// Whether the latest build is the final one, and has ended well.
+    is_final: bool,
+}
+
+pub struct Ledger {
+    changes: Changes,
+    folder: Folder,
+}
+
+/// Runs `work` as the only run in `folder`, and then undoes whatever it has left unfinished.
+pub fn keep<T>(folder: &Folder, work: impl FnOnce(&mut Ledger) -> Result<T>) -> Result<T> {
+    let lock = lock(folder)?;
+    processes::catch_interrupts()?;
+    if let Some(mut earlier) = Ledger::read(folder) {
+        eprintln!("pathqual: the last run here was cut short; undoing what it left");
+        earlier.close()?;
+    }
+    let mut ledger = Ledger::open(folder)?;
+    let mut watcher = start_watcher(folder, lock)?;
+    let outcome = work(&mut ledger);
+    // A command that an interrupt has ended is not at fault.
+    let outcome = processes::check().and(outcome);
+    let closed = ledger.close();
+    drop(watcher.stdin.take());
+    let _ = watcher.wait();
+    match (outcome, closed) {
+        (Err(error), Err(also)) => Err(anyhow::anyhow!("{error:#}\nand then: {also:#}")),
+        (outcome, closed) => closed.and(outcome),
+    }
+}
+
+fn lock(folder: &Folder) -> Result<File> {
+    let path = folder.work().join("lock");
+    let file = File::create(&path).with_context(|| format!("cannot write {}", path.display()))?;
+    let start = Instant::now();
+    // A file system without locks has to do without.
+    while let Err(TryLockError::WouldBlock) = file.try_lock() {
+        if start.elapsed() > PATIENCE {
+            bail!("another pathqual is at work in {}", folder.root().display());
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    Ok(file)
+}
+
+/// The watcher holds the lock as its standard output.
+fn start_watcher(folder: &Folder, lock: File) -> Result<Child> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.arg(WATCHER).arg(folder.root()).stdin(Stdio::piped()).stdout(lock);
+    command.spawn().context("cannot start pathqual's watcher")
+}
+
+/// Waits for the run that started this process to end, and closes its ledger if it has not.
+pub fn watch(folder: &Folder) -> Result<()> {
+    // Out of reach of whatever is sent to the run's process group or terminal.
+    let _ = nix::unistd::setsid();
+    let _ = io::stdin().read_to_end(&mut Vec::new());
+    Ledger::read(folder).map_or(Ok(()), |mut ledger| ledger.close())
+}
+
+impl Ledger {
+    fn file(folder: &Folder) -> PathBuf {
+        folder.work().join("ledger.json")
+    }
+
+    /// Lists what the last final build made, which may lie outside the project's folder.
+    fn products_file(folder: &Folder) -> PathBuf {
+        folder.work().join("products.json")
+    }
+
+    fn read(folder: &Folder) -> Option<Self> {
+        let changes: Changes = serde_json::from_slice(&fs::read(Self::file(folder)).ok()?).ok()?;
+        (changes.folder.0 == folder.root()).then(|| Self { changes, folder: folder.clone() })
+    }
+
+    fn open(folder: &Folder) -> Result<Self> {
+        folder::empty(&folder.logs())?;
+        folder::empty(&folder.scratch())?;
+        let (root, clock) = (folder::here()?, products::file_clock());
+        let mut earlier = products::scan(&root, i64::MIN);
+        let listed = fs::read(Self::products_file(folder)).unwrap_or_default();
+        let (owner, listed): (Text, Vec<Text>) =
+            serde_json::from_slice(&listed).unwrap_or_default();
+        let listed =
+            listed.into_iter().filter(|_| owner.0 == root).map(|path| PathBuf::from(path.0));
+        earlier.extend(listed.filter_map(|path| products::time_of(&path).map(|time| (path, time))));
+        let changes = Changes {
+            root: text(&root),
+            folder: text(folder.root()),
+            family: *processes::OURS,
+            clock,
+            earlier: earlier.iter().map(|(path, &time)| (text(path), time)).collect(),
+            journal: None,
+            outputs: Vec::new(),
+            aside: Vec::new(),
+            is_final: false,
+        };
+        let ledger = Self { changes, folder: folder.clone() };
+        ledger.save().map(|()| ledger)
+    }
+
+    fn save(&self) -> Result<()> {
+        let write = || -> io::Result<()> {
+            let mut draft = tempfile::NamedTempFile::new_in(self.folder.work())?;
+            draft.write_all(&serde_json::to_vec(&self.changes)?)?;
+            draft.as_file().sync_data()?;
+            draft.persist(Self::file(&self.folder))?;
+            Ok(())
+        };
+        write().with_context(|| format!("cannot write {}", Self::file(&self.folder).display()))
+    }
+
+    pub fn folder(&self) -> &Folder {
+        &self.folder
+    }
+
+    pub fn root(&self) -> &Path {
+        self.changes.root.0.as_ref()
+    }
+
+    fn earlier(&self) -> impl Iterator<Item = (&Path, SystemTime)> {
+        self.changes.earlier.iter().map(|(path, time)| (Path::new(&path.0), *time))
+    }
+
+    /// Makes ready for a build that reuses nothing, and returns the journal for it.
+    ///
+    /// What our last build made is removed. Before the first, nothing tells the build's products
+    /// from other programs in the tree, so all of them are made to look older than their sources.
+    pub fn begin_build(&mut self) -> Result<PathBuf> {
+        let is_first = self.changes.journal.is_none();
+        self.changes.is_final = false;
+        self.sweep()?;
+        self.remove_journal();
+        let journal = tempfile::NamedTempFile::with_prefix("pathqual-journal-");
+        let (_, journal) = journal.context("cannot make a temporary file")?.keep()?;
+        (self.changes.journal, self.changes.outputs) = (Some(text(&journal)), Vec::new());
+        self.save()?;
+        // An archive is made again when its objects are.
+        for (path, _) in self.earlier().filter(|(path, _)| is_first && !products::is_archive(path))
+        {
+            // Another user's file cannot be rebuilt either.
+            let _ = set_time(path, long_ago());
+        }
+        Ok(journal)
+    }
+
+    /// Returns what the wrappers have made.
+    pub fn end_build(&mut self) -> Result<BTreeSet<PathBuf>> {
+        self.restore_times();
+        let outputs = self.outputs();
+        self.changes.outputs = outputs.iter().map(|path| text(path)).collect();
+        if self.folder.is_intact() {
+            self.save()?;
+        }
+        Ok(outputs)
+    }
+
+    /// Declares the latest build the result, and the files that were set aside obsolete.
+    pub fn settle(&mut self) -> Result<()> {
+        (self.changes.is_final, self.changes.aside) = (true, Vec::new());
+        self.save()?;
+        let list = serde_json::to_vec(&(&self.changes.root, &self.changes.outputs))?;
+        let file = Self::products_file(&self.folder);
+        fs::write(&file, list).with_context(|| format!("cannot write {}", file.display()))
+    }
+
+    /// Keeps those of `files` that exist, so that others can take their places until
+    /// [`Self::put_back`] or the end of a run that has not settled.
+    pub fn set_aside(&mut self, files: &[PathBuf]) -> Result<()> {
+        let first = self.changes.aside.len();
+        for file in files.iter().filter(|file| file.exists()) {
+            let kept = self.folder.scratch().join(format!("aside-{:016x}", fastrand::u64(..)));
+            self.changes.aside.push((text(&kept), text(file)));
+        }
+        self.save()?;
+        self.changes.aside[first..].iter().try_for_each(|(kept, place)| {
+            let (kept, place) = (Path::new(&kept.0), Path::new(&place.0));
+            let linked = fs::hard_link(place, kept).or_else(|_| folder::copy(place, kept));
+            linked.with_context(|| format!("cannot keep a copy of {}", place.display()))
+        })
+    }
+
+    pub fn put_back(&mut self) -> Result<()> {
+        while let Some((kept, place)) = self.changes.aside.pop() {
+            let (kept, place) = (Path::new(&kept.0), Path::new(&place.0));
+            if kept.exists() && place.parent().is_some_and(Path::exists) {
+                let moved = folder::transfer(kept, place);
+                moved.with_context(|| format!("cannot put {} back", place.display()))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn restore_times(&self) {
+        for (path, time) in self.earlier() {
+            if products::time_of(path) == Some(long_ago()) {
+                let _ = set_time(path, time);
+            }
+        }
+    }
+
+    /// The real paths of the wrappers' outputs that are still there, and hold code.
+    fn outputs(&self) -> BTreeSet<PathBuf> {
+        let entries = self.changes.journal.iter().flat_map(|file| journal::read(file.0.as_ref()));
+        let recorded = self.changes.outputs.iter().map(|path| path.0.clone());
+        let named = entries.flat_map(|entry| entry.outputs).chain(recorded).map(PathBuf::from);
+        let files = named.filter(|path| products::time_of(path).is_some());
+        let is_code = |path: &PathBuf| products::is_code(path) || products::is_unfinished(path);
+        files.filter_map(|path| path.canonicalize().ok()).filter(is_code).collect()
+    }
+
+    /// The products below the project's folder that this run may have written.
+    pub fn recent_products(&self) -> Times {
+        let earlier: Times = self.earlier().map(|(path, time)| (path.to_owned(), time)).collect();
+        let mut recent = products::scan(self.root(), self.changes.clock);
+        recent.retain(|path, time| earlier.get(path) != Some(time));
+        recent
+    }
+
+    /// Removes what the latest build made, and says how many files that was. A file that the
+    /// wrappers did not write goes only if its contents show that it came from them.
+    fn sweep(&self) -> Result<usize> {
+        if self.changes.journal.is_none() {
+            return Ok(0);
+        }
+        let mut doomed = self.outputs();
+        for (path, _) in
+            self.earlier().filter(|&(path, time)| products::time_of(path) == Some(time))
+        {
+            doomed.remove(path);
+        }
+        let digests = std::cell::LazyCell::new(|| -> BTreeSet<u64> {
+            doomed.iter().flat_map(|path| Contents::of(path).digests).collect()
+        });
+        let is_derived = |path: &PathBuf| {
+            if products::is_libtool_object(path) && !products::is_code(path) {
+                return products::behind_libtool_object(path)
+                    .iter()
+                    .any(|real| doomed.contains(real));
+            }
+            let contents = Contents::of(path);
+            contents.has_counters || !contents.digests.is_disjoint(&digests)
+        };
+        let others = self.recent_products().into_keys().filter(|path| !doomed.contains(path));
+        // The derived ones go first, while there is something to know them by.
+        let all: Vec<_> = others.filter(is_derived).chain(doomed.iter().cloned()).collect();
+        for path in &all {
+            fs::remove_file(path).with_context(|| format!("cannot remove {}", path.display()))?;
+        }
+        Ok(all.len())
+    }
+
+    fn remove_journal(&self) {
+        if let Some(journal) = &self.changes.journal {
+            let _ = fs::remove_file(&journal.0);
+        }
+    }
+
+    fn close(&mut self) -> Result<()> {
+        let is_own = self.changes.family == *processes::OURS;
+        // What a run that ends by itself has left running, the user has asked for.
+        if !is_own || processes::check().is_err() {
+            self.changes.family.end();
+        }
+        self.restore_times();
+        self.put_back()?;
+        let removed = if self.changes.is_final { 0 } else { self.sweep()? };
+        self.remove_journal();
+        let _ = fs::remove_file(Self::file(&self.folder));
+        let _ = fs::remove_dir_all(self.folder.scratch());
+        if removed > 0 {
+            // After a hang-up there is no terminal to write to.
+            let _ = writeln!(
+                io::stderr(),
+                "pathqual: removed the unfinished build's objects and programs ({removed}), so \
+                 that none with counters or without profiles passes for the result"
+            );
+        }
+        Ok(())
+    }
+}
+
+fn set_time(path: &Path, time: SystemTime) -> io::Result<()> {
+    File::open(path)?.set_modified(time)
+}

@@ -1,0 +1,18 @@
+//! Runs a project's own commands, and leaves its tree sound however they end.
+//!
+//! Each file uses only those before it:
+//!
+//! ```text
+//!   folder, products, processes   where things are kept, what builds leave, and what still runs
+//!   ledger                        what a run has changed, and how that is undone
+//!   steps, input                  commands with logs, and their standard input
+//!   builder                       one build through the wrappers
+//! ```
+
+pub mod builder;
+pub mod folder;
+pub mod input;
+pub mod ledger;
+pub mod processes;
+pub mod products;
+pub mod steps;
