@@ -38,6 +38,11 @@ KEPT unsigned digits(unsigned n, unsigned base) {
   return sum;
 }
 
+// CHECK-DAG: HotValue: copy: copied a loop for when a value is true
+KEPT void copy(int mode, unsigned key) {
+  for (int i = 0; i < SIZE; i++) out[i] = mode & 4 ? in[i] * key >> 3 : in[i] + 1;
+}
+
 // No value is usual.
 KEPT unsigned varying(int count) {
   unsigned sum = 0;
@@ -63,6 +68,7 @@ int main(void) {
     if (i % 7 == 0) filter(odd ? other - 1 : width, stride), sum += out[i % SIZE];
     for (int j = 0; j < 30; j++) sum += between(in + j, in + j + (odd ? other : span));
     for (int j = 0; j < 30; j++) sum += digits(sum, odd ? other + 2 : base);
+    copy(odd ? 4 : i & 3, sum), sum += out[i % SIZE];
     sum += varying(i % 5 + 1) + long_loop(count);
   }
   printf("%u\n", sum);

@@ -110,7 +110,8 @@ impl Finder<'_> {
     fn invariant(&mut self, value: Value, inner: Option<Loop>) -> bool {
         let value = root(value);
         // The result of an `invoke` is not there yet at the end of its block.
-        let is_ready = is_number(value) && value.opcode() != Some(Opcode::LLVMInvoke);
+        let is_flag = !value.is_constant() && value.ty().integer_width() == Some(1);
+        let is_ready = (is_number(value) || is_flag) && value.opcode() != Some(Opcode::LLVMInvoke);
         let around = inner.filter(|_| is_ready).and_then(|l| self.shape.outermost_for(value, l));
         around
             .map(|l| self.found.insert((self.shape.loops.header(l), Watched::Invariant(value, l))))
@@ -128,6 +129,10 @@ impl Finder<'_> {
             if is_target || (is_number(operand) && !self.invariant(operand, inner)) {
                 self.found.insert((vertex, Watched::Operand(instruction)));
             }
+        }
+        // LICM has moved the test of a mode out of the loop, and left its result as a flag.
+        if matches!(instruction.opcode(), Some(Opcode::LLVMBr | Opcode::LLVMSelect)) {
+            self.invariant(instruction.operand(0), inner);
         }
         for (operand, cycles) in lesser_operands(instruction, self.shape) {
             let is_left = is_number(operand) && !self.invariant(operand, inner);
