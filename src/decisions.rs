@@ -1,5 +1,6 @@
 //! What the optimizer decided, as `decisions=DIR` saves it and `pathqual report` reads it: one
-//! `*.decisions.json` file for each translation unit, holding a list of [`Decision`]s.
+//! `*.decisions.json` file for each translation unit, holding a list of [`Decision`]s, and
+//! `*.changes.json` files with a [`Change`] for all that any pass has done.
 
 use serde::{Deserialize, Serialize};
 use std::io;
@@ -7,6 +8,22 @@ use std::path::Path;
 
 /// How the names of the files end.
 pub const FILE_SUFFIX: &str = ".decisions.json";
+
+pub const CHANGES_SUFFIX: &str = ".changes.json";
+
+/// One thing that was done to a function, as its remark tells it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Change {
+    /// The function's symbol. By the last pass its graph is no longer the profile's.
+    pub name: String,
+    /// The translation unit, whether or not the function is local to it.
+    pub unit: String,
+    /// The name of the remark.
+    pub kind: String,
+    pub what: String,
+    /// A file and a line.
+    pub source: Option<(String, u32)>,
+}
 
 /// What became of one function that ran in training.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -19,6 +36,9 @@ pub struct Decision {
     pub after: Vec<CopiedVertex>,
     /// What was copied, what it won and what it cost, or why it was declined.
     pub remarks: Vec<String>,
+    /// The share of the training run that the copies are estimated to save.
+    #[serde(default)]
+    pub saved: f64,
 }
 
 /// A vertex of the graph after copying.

@@ -15,3 +15,4 @@ pub mod optimize;
 pub mod options;
 pub mod probability;
 pub mod profile;
+pub mod source;

@@ -15,3 +15,4 @@ mod optimize;
 mod pipeline;
 mod probability;
 mod probes;
+mod source;

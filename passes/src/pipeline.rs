@@ -94,6 +94,11 @@ pub fn run(host: &Host, place: Place, text: &OsStr, level: u32) -> Result<bool> 
         }
         OptimizerLast => Ok(false),
     };
+    if let Some(folder) = options.optimize.decisions.as_ref().filter(|_| changed.is_ok()) {
+        let stage =
+            parse_name(text).map_or((place as u32).to_string(), |named| named.0.name().into());
+        crate::optimize::save_changes(host, folder, &stage)?;
+    }
     Ok(changed? || restored)
 }
 

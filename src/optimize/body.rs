@@ -58,7 +58,7 @@ pub trait Oracle {
     fn image(&self, instruction: Value, range: Range) -> Option<Range>;
     /// Whether `writer` may change what `access` read or wrote, in this or any earlier iteration.
     fn may_overwrite(&self, writer: Value, access: Value) -> bool;
-    /// A few words for remarks, such as `udiv on line 7` or `10`.
+    /// A few words for remarks, such as `` `sum / n` at mean.c:7 `` or `10`.
     fn describe(&self, value: Value) -> String;
 }
 

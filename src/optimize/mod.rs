@@ -43,7 +43,7 @@ pub use automata::values::ValueVersion;
 pub use check::{PlanError, check};
 pub use dispatch::{MIN_SUCCESSORS, STICKY};
 pub use frequency::{Counts, Executed};
-pub use notes::{Note, Verdict, counted};
+pub use notes::{Note, Verdict, counted, percent};
 pub use price::{Price, Summary};
 pub use product::{Automaton, Product};
 pub use range::Range;
@@ -71,6 +71,8 @@ pub struct Plan {
     /// How many more instructions the function may get, unless it is cold or may not be changed.
     pub room: Option<f64>,
     pub notes: Vec<Note>,
+    /// The share of the whole run that it is estimated to save; 0 without a profile.
+    pub saved: f64,
 }
 
 impl Plan {
@@ -97,6 +99,7 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
             specializes_loops: false,
             room: request.room(0.0),
             notes: vec![note],
+            saved: 0.0,
         });
     }
     let context = Context::new(request, predictability);
@@ -116,6 +119,7 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
         specializes_loops: outcome.specializes_loops,
         room: request.room(result.size(&context) - original.size(&context)),
         notes,
+        saved: notes::saved(&context, &original, result, context.price.run),
     })
 }
 

@@ -1,7 +1,8 @@
 //! Puts decisions into words, for remarks and reports.
 
-use super::body::Oracle;
+use super::body::Fork;
 use super::covering::covering;
+use super::cycles;
 use super::evaluate::{Context, Evaluated};
 use super::facts::WinKind;
 use crate::graph::{FlowGraph, Vertex};
@@ -42,7 +43,26 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-fn describe(oracle: &dyn Oracle, kind: WinKind) -> String {
+/// A share, such as `12.5%`. What is too small to show does not read as nothing.
+pub fn percent(share: f64) -> String {
+    match share {
+        0.0..0.0005 if share > 0.0 => "<0.1%".to_owned(),
+        0.9995..1.0 => ">99.9%".to_owned(),
+        _ => format!("{:.1}%", 100.0 * share.max(0.0) + 0.0),
+    }
+}
+
+/// What `after` saves beyond `before`, as a share of `whole` cycles.
+pub fn saved(context: &Context, before: &Evaluated, after: &Evaluated, whole: f64) -> f64 {
+    let cycles = (after.saved_cycles(context) - before.saved_cycles(context)).max(0.0);
+    // The whole is priced as average instructions, so one long operation could seem to exceed it.
+    if whole > 0.0 { cycles / (whole + cycles) } else { 0.0 }
+}
+
+/// A win at the original vertex `at`.
+fn describe(context: &Context, at: Vertex, kind: WinKind) -> String {
+    let (oracle, fork) = (context.request.oracle, &context.body.segments[at].fork);
+    let subject = || fork.input().map_or("a value".to_owned(), |input| oracle.describe(input));
     match kind {
         WinKind::Constant(at, constant) => {
             format!("{} is {}", oracle.describe(at), oracle.describe(constant))
@@ -55,8 +75,15 @@ fn describe(oracle: &dyn Oracle, kind: WinKind) -> String {
                 oracle.describe(constant)
             )
         }
-        WinKind::Decided(_) => "a fork is decided".to_owned(),
-        WinKind::Predicted(_) => "a dispatch has its own weights".to_owned(),
+        WinKind::Decided(_) => match fork {
+            Fork::Switch { .. } | Fork::Indirect { .. } => {
+                format!("the jump on {} is known in advance", subject())
+            }
+            _ => format!("{} is known in advance", subject()),
+        },
+        WinKind::Predicted(_) => {
+            format!("the jump on {} is predicted from the case before", subject())
+        }
     }
 }
 
@@ -78,7 +105,9 @@ fn gains<'a>(
 pub fn facts(context: &Context, before: &Evaluated, after: &Evaluated) -> Vec<(Vertex, String)> {
     let wanted = context.options.decisions.is_some();
     let gains = gains(before, after).filter(|_| wanted);
-    gains.map(|(vertex, win)| (vertex, describe(context.request.oracle, win.kind))).collect()
+    gains
+        .map(|(vertex, win)| (vertex, describe(context, after.product.origin[vertex], win.kind)))
+        .collect()
 }
 
 /// Says what a stage copied, what that won and what it cost.
@@ -95,20 +124,21 @@ pub fn copied(
             after.counts.vertices[vertex] * context.worth(win);
     }
     let best = covering(worth.into_iter(), 1.0);
-    let words: indexmap::IndexSet<String> = best
-        .iter()
-        .take(LISTED_WINS)
-        .map(|&(_, kind)| describe(context.request.oracle, kind))
-        .collect();
+    let words: indexmap::IndexSet<String> =
+        best.iter().take(LISTED_WINS).map(|&(at, kind)| describe(context, at, kind)).collect();
     let mut wins = Vec::from_iter(words).join(", ");
     if best.len() > LISTED_WINS {
         wins += &format!(" and {} more", best.len() - LISTED_WINS);
     }
+    let (whole, of) = match context.price.run {
+        0.0 => (context.executed.instructions(context.body) * cycles::INSTRUCTION, "function"),
+        run => (run, "run"),
+    };
     let message = format!(
-        "{what}: copied {}, so that {}; saves about {:.0} cycles for {}",
+        "{what}: copied {}, so that {}; saves an estimated {} of the {of} for {}",
         counted(after.product.graph.vertex_count() - before.product.graph.vertex_count(), "block"),
         if wins.is_empty() { "paths stay apart" } else { &wins },
-        (after.saved_cycles(context) - before.saved_cycles(context)).max(0.0),
+        percent(saved(context, before, after, whole)),
         counted((after.size(context) - before.size(context)) as usize, "more instruction"),
     );
     let at = best.first().map_or(FlowGraph::ENTRY, |&(vertex, _)| vertex);

@@ -29,13 +29,15 @@ pub struct Price {
     /// The cycles that each execution of a copied instruction must save. A copy takes room in the
     /// caches and predictors that its original would have shared.
     pub executed: f64,
+    /// The cycles of the whole run; 0 without a profile.
+    pub run: f64,
 }
 
 impl Price {
     fn of_program(executed_instructions: f64, size: f64) -> Self {
         let added =
             EXCHANGE_RATE * cycles::INSTRUCTION * executed_instructions / size.max(SMALL_PROGRAM);
-        Self { added, executed: CROWDING }
+        Self { added, executed: CROWDING, run: cycles::INSTRUCTION * executed_instructions }
     }
 
     /// The cycles that it takes to be worth changing a function of `size` instructions at all.
@@ -54,13 +56,13 @@ impl Price {
     /// For frequencies in which 1 stands for `executions` of the profile's, as when they are
     /// relative to one call.
     pub fn per(self, executions: f64) -> Self {
-        Self { added: self.added / executions, ..self }
+        Self { added: self.added / executions, run: self.run / executions, ..self }
     }
 
     /// For LLVM's static frequencies, by which a loop runs about 30 times a call. Nothing says which
     /// loops matter, so a copy must speed up its own loop markedly.
     pub fn without_profile() -> Self {
-        Self { added: 1.0, executed: 5.0 * CROWDING }
+        Self { added: 1.0, executed: 5.0 * CROWDING, run: 0.0 }
     }
 }
 

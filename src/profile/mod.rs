@@ -5,6 +5,7 @@ mod error;
 mod load;
 mod merge;
 mod model;
+pub mod places;
 #[cfg(test)]
 pub(crate) mod random;
 mod recut;

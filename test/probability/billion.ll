@@ -9,7 +9,7 @@
 ; RUN:   -pass-remarks-analysis=pp-probability -pass-remarks-output=%t/remarks.yaml 2>&1 \
 ; RUN:   | FileCheck %s --check-prefix=REMARK --implicit-check-not=fact
 ; RUN: FileCheck %s --check-prefix=RECORD < %t/remarks.yaml
-; REMARK: load(@limit) is redundant in 99.9% of its 1000000000 executions; in the way: call to flush at block rare (ran once)
+; REMARK: `limit` is redundant in 99.9% of its 1000000000 executions, {{[0-9.]+}}% of the run; in the way: call to flush at block rare (ran once)
 ; RECORD:      Pass: pp-probability
 ; RECORD-NEXT: Name: AlmostAlwaysRedundant
 

@@ -8,7 +8,7 @@
 // SAVED: "name":"scale"{{.*}}"what":"call to flush"
 // RUN: pathqual report %t/prof --decisions %t/decisions -o %t/report.html
 // RUN: FileCheck %s --check-prefix=REPORT < %t/report.html
-// REPORT: sdiv(load(@gain), load(@unit)) is redundant in 99.9% of its 10000 executions; in the way: call to flush
+// REPORT: `gain / unit` is redundant in 99.9% of its 10000 executions, {{[0-9.]+}}% of the run; in the way: call to flush
 
 // RUN: pathqual-clang -O2 -g -fprofile-path=%t/prof -mllvm -pp-probabilities -c %s -o %t/printed.o \
 // RUN:   | %{table} | FileCheck %s --check-prefix=PRINTED
@@ -31,9 +31,9 @@ __attribute__((weak)) void complain(void) {}
 
 __attribute__((noinline)) void scale(int count) {
   for (int i = 0; i < count; i++) {
-    // CHECK-DAG: pipeline.c:[[@LINE+3]]:{{[0-9]+}}: remark: load(@gain) is redundant in 99.9% of its 10000 executions; in the way: call to flush at pipeline.c:[[@LINE+5]] (ran 4 times), call to complain at pipeline.c:[[@LINE+7]] (never ran)
-    // CHECK-DAG: remark: load(@unit) is redundant in 99.9%
-    // CHECK-DAG: remark: sdiv(load(@gain), load(@unit)) is redundant in 99.9%
+    // CHECK-DAG: pipeline.c:[[@LINE+3]]:{{[0-9]+}}: remark: `gain` is redundant in 99.9% of its 10000 executions, {{[0-9.]+}}% of the run; in the way: call to flush at pipeline.c:[[@LINE+5]] (ran 4 times), call to complain at pipeline.c:[[@LINE+7]] (never ran); keep the value in a local variable
+    // CHECK-DAG: remark: `unit` is redundant in 99.9%
+    // CHECK-DAG: remark: `gain / unit` is redundant in 99.9%
     samples[i] += gain / unit;
     if (i % 2048 == 2047)
       flush();

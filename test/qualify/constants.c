@@ -18,7 +18,7 @@ NOINLINE unsigned twice(unsigned n) { return 2 * n; }
 unsigned (*volatile handler)(unsigned) = rare;
 
 // CHECK: Passed pp-qualify Qualified: divisor: {{.*}} has the constant operand 10
-// CHECK: Passed pp-qualify Qualified: callee: {{.*}} has the constant operand @twice
+// CHECK: Passed pp-qualify Qualified: callee: {{.*}} has the constant operand twice
 // CHECK: Passed pp-qualify Qualified: length: {{.*}} has the constant operand 8
 // CHECK: Passed pp-qualify Qualified: branch:
 

@@ -2,7 +2,7 @@
 //
 // RUN: %differential train %s %inlined
 // RUN: %differential try 'pp-qualify<profile=prof>' | FileCheck %s
-// CHECK: Passed pp-qualify Qualified: interpret: {{.*}}a dispatch has its own weights
+// CHECK: Passed pp-qualify Qualified: interpret: {{.*}}is predicted from the case before
 // CHECK-LABEL: define {{.*}} @interpret(
 // CHECK-COUNT-3: switch i8
 //

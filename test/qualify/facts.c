@@ -29,7 +29,7 @@ unsigned which_case(unsigned n, unsigned divisor) {
   return n / divisor;
 }
 
-// CHECK: Qualified: range: {{.*}}a fork is decided
+// CHECK: Qualified: range: {{.*}}is known in advance
 void range(unsigned n) {
   if (n >= 990)
     seen++;
@@ -37,7 +37,7 @@ void range(unsigned n) {
     change();
 }
 
-// CHECK: Qualified: range_of_sum: {{.*}}a fork is decided
+// CHECK: Qualified: range_of_sum: {{.*}}is known in advance
 void range_of_sum(unsigned n) {
   if (n >= 990)
     seen++;
@@ -45,7 +45,7 @@ void range_of_sum(unsigned n) {
     change();
 }
 
-// CHECK: Qualified: non_null: {{.*}}a fork is decided
+// CHECK: Qualified: non_null: {{.*}}is known in advance
 unsigned non_null(unsigned *pointer) {
   if (!pointer)
     pointer = seen % 2 ? &cell : 0;
@@ -60,7 +60,7 @@ unsigned stored(unsigned n) {
   return n / cell;
 }
 
-// CHECK: Qualified: loaded: {{.*}}load is redundant
+// CHECK: Qualified: loaded: {{.*}}`cell` is redundant
 unsigned loaded(unsigned n) {
   unsigned before = cell;
   if (n % 64 == 0)

@@ -4,7 +4,7 @@
 // RUN: %differential train %s %inlined
 // RUN: %differential try 'pp-qualify<profile=prof>' > %t.out
 // RUN: FileCheck %s < %t.out
-// CHECK: Passed pp-qualify Qualified: interpret: {{.*}}a dispatch has its own weights
+// CHECK: Passed pp-qualify Qualified: interpret: {{.*}}is predicted from the case before
 // CHECK-LABEL: define {{.*}} @interpret(
 // CHECK-DAG: icmp eq i8 %{{.*}}, 11
 // CHECK-DAG: icmp eq i8 %{{.*}}, 21

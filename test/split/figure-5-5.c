@@ -3,7 +3,7 @@
 //
 // RUN: %differential train %s %bare
 // RUN: %differential try 'pp-split<force;no-joins>' | FileCheck %s
-// CHECK: Passed pp-split LoopSpecialized: figure: made 2 specialized loops: {{.*}}a fork is decided
+// CHECK: Passed pp-split LoopSpecialized: figure: made 2 specialized loops: {{.*}}is known in advance
 // RUN: opt -passes='print<loops>' -disable-output %t/out.ll 2>&1 | FileCheck %s --check-prefix=LOOPS
 // LOOPS: 'figure'
 // LOOPS-COUNT-2: Loop at depth

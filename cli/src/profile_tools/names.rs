@@ -2,27 +2,79 @@
 
 use pathqual_core::graph::Vertex;
 use pathqual_core::profile::{Description, FunctionKey};
+use std::path::Path;
 
-/// The Rust or C++ name behind `symbol`, or `symbol` itself.
-pub fn demangle(symbol: &str) -> String {
-    if let Ok(name) = rustc_demangle::try_demangle(symbol) {
-        return format!("{name:#}");
-    }
-    // Without the prefix, a C function called `f` would be read as the type `float`.
-    let parsed = symbol.starts_with("_Z").then(|| cpp_demangle::Symbol::new(symbol).ok()).flatten();
-    parsed.and_then(|name| name.demangle().ok()).unwrap_or_else(|| symbol.to_owned())
+pub use super::demangle::demangle;
+pub use pathqual_core::source::printable;
+
+/// A longer name is shortened even where it has a line to itself.
+pub const HEADING_WIDTH: usize = 160;
+
+/// Brackets around no more characters than this are not worth emptying.
+const SHORT_GROUP: usize = 8;
+
+/// A symbol's name, safe for a terminal.
+pub fn readable(symbol: &str) -> String {
+    printable(&demangle(symbol))
 }
 
-/// `text` with its control characters spelled out, so that a terminal shows them and obeys none.
-pub fn printable(text: &str) -> String {
-    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    text.chars().map(spell).collect()
+/// The file that a static function belongs to. The rest of a unit only tells files of one name apart.
+pub fn home(key: &FunctionKey) -> &str {
+    // Rust's units are the compiler's own, and its names say where they belong.
+    let is_file = |_: &&str| rustc_demangle::try_demangle(&key.name).is_err();
+    key.unit.split(':').next().filter(is_file).unwrap_or_default()
 }
 
-/// A function's name for a terminal, with the unit that a static function belongs to.
+/// A function's name for a terminal, with the file that a static function belongs to.
 pub fn title(key: &FunctionKey) -> String {
-    let name = demangle(&key.name);
-    printable(&if key.unit.is_empty() { name } else { format!("{name} [{}]", key.unit) })
+    fitted(key, usize::MAX)
+}
+
+/// [`title`] in about `width` columns.
+pub fn fitted(key: &FunctionKey, width: usize) -> String {
+    let name = shorten(&readable(&key.name), width);
+    let whole = format!("{name} [{}]", printable(home(key)));
+    if !home(key).is_empty() && whole.chars().count() <= width { whole } else { name }
+}
+
+/// `name` in `width` characters. The arguments of templates and the parameters go first, and then
+/// the start, since it is the end that tells functions apart.
+pub fn shorten(name: &str, width: usize) -> String {
+    let mut letters: Vec<char> = name.chars().collect();
+    if letters.len() > width {
+        let (mut kept, mut open) = (Vec::new(), Vec::new());
+        for &letter in &letters {
+            match letter {
+                '<' | '(' => open.push(kept.len()),
+                // Rust's `<Type as Trait>::method` starts with its most telling part.
+                '>' | ')' => {
+                    if let Some(start @ 1..) =
+                        open.pop().filter(|start| kept.len() - start > SHORT_GROUP)
+                    {
+                        kept.splice(start + 1.., ['…']);
+                    }
+                }
+                _ => {}
+            }
+            kept.push(letter);
+        }
+        letters = kept;
+    }
+    if letters.len() > width {
+        letters.splice(..=letters.len() - width.max(1), ['…']);
+    }
+    letters.into_iter().collect()
+}
+
+/// `path` from the working folder, if it is below that.
+pub fn near(path: &Path) -> &Path {
+    std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok()).unwrap_or(path)
+}
+
+/// The bytes of `path`, for a format that has no way to quote the end of a line.
+pub fn on_one_line(path: &Path) -> Vec<u8> {
+    let bytes = path.as_os_str().as_encoded_bytes().iter();
+    bytes.map(|&byte| if byte.is_ascii_control() { b'?' } else { byte }).collect()
 }
 
 /// The fields that name a function in JSON.

@@ -150,7 +150,7 @@ fn compare<'a>(profiles: &[Profile; 2], ranked: &[Vec<RankedFunction<'a>>; 2]) -
         path_overlap: own.overlap().unwrap_or(0.0),
         difference: round(own.sum(totals, |base, test| (base - test).abs() / 2.0)),
     });
-    let mut functions: Vec<_> = functions.collect();
+    let mut functions = joined(functions);
     functions.sort_by(|a, b| b.difference.total_cmp(&a.difference));
     Comparison {
         function_overlap: weights.overlap(),
@@ -160,6 +160,26 @@ fn compare<'a>(profiles: &[Profile; 2], ranked: &[Vec<RankedFunction<'a>>; 2]) -
         coverage: round(paths.sum(totals, |base, test| if base > 0.0 { test } else { 0.0 })),
         functions,
     }
+}
+
+/// Makes one function of the old and the new graphs of each that has changed.
+fn joined<'a>(all: impl Iterator<Item = Function<'a>>) -> Vec<Function<'a>> {
+    let (mut functions, mut changed) = (Vec::<Function>::new(), BTreeMap::new());
+    for function in all {
+        let mut first = functions.len();
+        if matches!(function.status, Status::Changed) {
+            first = *changed.entry((&function.key.name, &function.key.unit)).or_insert(first);
+        }
+        match functions.get_mut(first) {
+            Some(sum) => {
+                sum.base_share = round(sum.base_share + function.base_share);
+                sum.test_share = round(sum.test_share + function.test_share);
+                sum.difference = round(sum.difference + function.difference);
+            }
+            None => functions.push(function),
+        }
+    }
+    functions
 }
 
 fn percent(share: f64) -> String {

@@ -135,6 +135,13 @@ fn add_plugin(rustc: &mut Command, request: &Request, job: &Job) -> Result<()> {
             caches::digest_for_llvm(request, &[request.checked_options()?])?
         ));
     }
+    // Profiles and decisions name source lines. In a release build Cargo strips the tables again.
+    let asked = request.checked_options()?;
+    let has_lines = job.0.iter().any(|word| word == "-g")
+        || job.codegen_option("debuginfo").is_some_and(|level| !["0", "none"].contains(&level));
+    if !has_lines && (asked.instrument.generate.is_some() || asked.optimize.decisions.is_some()) {
+        rustc.arg("-Cdebuginfo=line-tables-only");
+    }
     // rustc splits this path at spaces.
     let plugin = installation::plain_name(&request.plugin()?)?;
     rustc.envs(caches::OFF);

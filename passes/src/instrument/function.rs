@@ -66,6 +66,12 @@ impl Prepared {
         if !options.keeps_all_paths() {
             cut_spread_paths(host, &flow, &mut description)?;
         }
+        let samples = if options.samples == Some(true) {
+            Samples::plan(host, &flow)
+        } else {
+            Samples::default()
+        };
+        crate::source::add_places(host, &flow, &samples.probes(), &mut description);
         let numbering = description.numbering()?;
         let record = FunctionRecord::new(&unit.key(&flow), &description);
         let rigid = set_of(graph.edges().filter(|&edge| places::is_rigid(&flow, edge)));
@@ -87,11 +93,6 @@ impl Prepared {
         };
         let plan = Plan::new(&subject, options);
         let stops = Stops::plan(&flow, &subject, leavers);
-        let samples = if options.samples == Some(true) {
-            Samples::plan(host, &flow)
-        } else {
-            Samples::default()
-        };
         let prepared = Self { flow, numbering, record, plan, rigid, samples, stops };
         prepared.remark(host);
         Ok(prepared)

@@ -141,6 +141,10 @@ impl Samples {
         Self { groups: groups.into_values().collect() }
     }
 
+    pub fn probes(&self) -> Vec<Probe> {
+        self.groups.iter().flat_map(|group| &group.probes).map(|&(probe, _)| probe).collect()
+    }
+
     pub fn count(&self) -> usize {
         self.groups.iter().map(|group| group.probes.len()).sum()
     }

@@ -3,7 +3,9 @@
 use super::{Function, Text, Value};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
+use pathqual_core::decisions::Change;
 use pathqual_core::options::Pass;
+use pathqual_core::source::SourceCache;
 use std::any::Any;
 use std::cell::RefCell;
 use std::ffi::c_void;
@@ -46,6 +48,9 @@ pub struct Host {
     module: ManuallyDrop<inkwell::module::Module<'static>>,
     /// The attribute, and its value, of the only functions that are in view.
     view: RefCell<Option<(&'static str, String)>>,
+    pub sources: SourceCache,
+    /// What the remarks so far say has been done.
+    pub changes: RefCell<Vec<Change>>,
 }
 
 impl Host {
@@ -54,7 +59,13 @@ impl Host {
     pub(super) unsafe fn new(raw: *mut RawHost) -> Self {
         // SAFETY: the module is alive, and `ManuallyDrop` leaves its disposal to the host.
         let module = ManuallyDrop::new(unsafe { inkwell::module::Module::new((*raw).module) });
-        Self { raw, module, view: RefCell::default() }
+        Self {
+            raw,
+            module,
+            view: RefCell::default(),
+            sources: SourceCache::default(),
+            changes: RefCell::default(),
+        }
     }
 
     /// The module, for building IR with inkwell.
@@ -141,6 +152,9 @@ impl Host {
 
     /// Reports a decision about the instruction `at`. `name` identifies its kind, in CamelCase.
     pub fn remark(&self, pass: Pass, kind: RemarkKind, name: &str, at: Value, message: &str) {
+        if kind == RemarkKind::Passed && pass != Pass::Instrument {
+            self.changes.borrow_mut().extend(change(name, at, message));
+        }
         at.remark(pass, kind, name, message);
     }
 }
@@ -153,4 +167,12 @@ impl Value {
         // SAFETY: the handle rule; it is an instruction.
         unsafe { pq_remark(kind, pass.name().into(), name.into(), self.raw(), message.into()) }
     }
+}
+
+fn change(kind: &str, at: Value, message: &str) -> Option<Change> {
+    let function = at.function()?;
+    let subject = format!("{}: ", function.value().demangled_name());
+    let what = message.strip_prefix(&subject).unwrap_or(message).to_owned();
+    let (name, kind, source) = (function.name(), kind.to_owned(), at.user_line());
+    Some(Change { name, unit: String::new(), kind, what, source })
 }

@@ -14,6 +14,7 @@ pub mod vectorizable;
 mod weights;
 
 pub use inlining::Hot;
+pub use report::save_changes;
 
 use crate::flow::{Flow, Unit};
 use crate::inputs::Functions;

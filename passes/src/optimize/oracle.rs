@@ -7,9 +7,6 @@ use pathqual_core::optimize::body::{Oracle, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::cell::RefCell;
 
-/// A remark names a constant in no more characters than this.
-const MAX_CONSTANT_TEXT: usize = 40;
-
 type Table = RefCell<IndexSet<llvm::Value, FxBuildHasher>>;
 
 /// An instruction with the operands that it was tried on.
@@ -90,15 +87,6 @@ impl Oracle for Values<'_> {
     }
 
     fn describe(&self, value: Value) -> String {
-        let value = self.get(value);
-        if !value.is_instruction() {
-            return value.operand_text().chars().take(MAX_CONSTANT_TEXT).collect();
-        }
-        let operation = value.operation().name();
-        match (value.source_line(), value.name()) {
-            (Some((_, line)), _) => format!("the {operation} on line {line}"),
-            (None, name) if name.is_empty() => format!("one {operation}"),
-            (None, name) => format!("the {operation} %{name}"),
-        }
+        crate::source::describe(self.host, self.get(value))
     }
 }

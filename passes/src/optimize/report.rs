@@ -3,9 +3,10 @@
 use crate::flow::{Flow, Unit, is_executed};
 use crate::llvm::{Function, Host, RemarkKind, Value};
 use cranelift_entity::EntityRef;
-use pathqual_core::decisions::{CopiedVertex, Decision};
+use pathqual_core::decisions::{self, CopiedVertex, Decision};
 use pathqual_core::optimize::{Note, Plan, Verdict};
 use pathqual_core::options::Pass;
+use std::path::Path;
 
 pub fn remark(host: &Host, flow: &Flow, note: &Note) {
     let kind = match note.verdict {
@@ -44,5 +45,17 @@ pub fn decision(unit: &Unit, flow: &Flow, plan: &Plan) -> Decision {
         after[copy.index()].facts.push(fact.clone());
     }
     let remarks = plan.notes.iter().map(|note| note.message.clone()).collect();
-    Decision { name: key.name, hash: key.hash, unit: key.unit, after, remarks }
+    Decision { name: key.name, hash: key.hash, unit: key.unit, after, remarks, saved: plan.saved }
+}
+
+/// Saves what has been done at one `stage` of the pipeline.
+pub fn save_changes(host: &Host, folder: &Path, stage: &str) -> std::io::Result<()> {
+    let mut changes = host.changes.take();
+    if changes.is_empty() {
+        return Ok(());
+    }
+    let unit = Unit::of(host);
+    changes.iter_mut().for_each(|change| change.unit = unit.name().to_owned());
+    let suffix = format!(".{stage}{}", decisions::CHANGES_SUFFIX);
+    decisions::save(folder, unit.name(), &suffix, &changes)
 }

@@ -79,7 +79,7 @@ fn analyze(host: &Host, functions: &Functions, options: &Options, printing: bool
     });
     let estimators: Vec<Estimator> = estimators.collect::<Result<_>>()?;
 
-    let hot = wants_advice(host, options).then(|| advice::hot_count(&profile));
+    let scale = wants_advice(host, options).then(|| advice::Scale::of(&profile)).transpose()?;
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());
     let mut redundancies = Vec::new();
     for ((flow, counts), estimator) in functions.iter().zip(&estimators) {
@@ -92,8 +92,8 @@ fn analyze(host: &Host, functions: &Functions, options: &Options, printing: bool
                 .and_then(|()| out.flush())
                 .context("cannot write to standard output")?;
         }
-        if let Some(hot) = hot {
-            redundancies.extend(advice::advise(host, &subject, &unit.key(flow), hot));
+        if let Some(scale) = scale {
+            redundancies.extend(advice::advise(host, &subject, &unit.key(flow), scale));
         }
     }
     // Even an empty list is saved, to replace that of an earlier build.

@@ -45,25 +45,8 @@ impl<'a> Names<'a> {
     }
 
     /// Such as `add(load(%a), 1)`.
-    pub fn computation(&self, instruction: Value) -> String {
+    fn computation(&self, instruction: Value) -> String {
         self.tree(instruction, DEPTH)
-    }
-
-    /// Such as `call to flush` or `store to %p`.
-    pub fn write(&self, writer: Value) -> String {
-        match writer.callee() {
-            Some(callee) if callee.as_function().is_some() => {
-                format!("call to {}", callee.demangled_name())
-            }
-            Some(callee) => format!("call through {}", self.operand(callee, DEPTH - 1)),
-            None if writer.opcode() == Some(Opcode::LLVMStore) => {
-                format!("store to {}", self.operand(writer.operand(1), DEPTH - 1))
-            }
-            None if writer.opcode() == Some(Opcode::LLVMLoad) => {
-                format!("atomic or volatile load of {}", self.operand(writer.operand(0), DEPTH - 1))
-            }
-            None => writer.operation().name().into_owned(),
-        }
     }
 
     fn value(&self, value: Value) -> String {

@@ -51,6 +51,8 @@ pub fn print_changes(folder: &Folder, recipe: &Recipe) -> Result<()> {
     if decisions.len() > LISTED {
         println!("  and {} more", decisions.len() - LISTED);
     }
+    let others = crate::profile_tools::decisions::other_changes(&folder.decisions(), LISTED)?;
+    others.iter().for_each(|line| println!("{line}"));
     let [profile, decisions] =
         [folder.path_profile(), folder.decisions()].map(|path| shell::quote(shortened(&path)));
     shell::print_line(&[

@@ -4,22 +4,23 @@
 //! an element of its own, which is parsed only when it is looked at, so a large profile opens as
 //! quickly as a small one. Names and source text reach the document as text nodes only.
 
-mod advice;
 mod details;
-mod sources;
+mod excerpts;
+mod overview;
 
+use super::decisions::Decisions;
 use super::files;
 use super::flows::Flows;
-use super::names;
 use super::ranking::{self, Selection};
-use advice::Advice;
+use super::sources::{SourceOptions, Sources};
+use super::study::{NO_LINES, Study};
 use anyhow::Result;
-use clap::builder::{OsStringValueParser, TypedValueParser};
 use details::Details;
+use excerpts::Excerpts;
+use overview::Overview;
 use pathqual_core::bounds::Estimator;
 use pathqual_core::profile::Degree;
 use serde::Serialize;
-use sources::Sources;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -30,12 +31,14 @@ Examples:
   pathqual report -o report.html --decisions why app.pathprof
   pathqual report --source-map /build/app=. --top 50 app.pathprof";
 
-const SCRIPTS: [&str; 6] = [
+const SCRIPTS: [&str; 8] = [
     include_str!("page/elements.js"),
     include_str!("page/layout.js"),
     include_str!("page/graph.js"),
     include_str!("page/source.js"),
     include_str!("page/sections.js"),
+    include_str!("page/story.js"),
+    include_str!("page/overview.js"),
     include_str!("page/main.js"),
 ];
 
@@ -55,32 +58,8 @@ pub struct Report {
     /// At most N paths of each function
     #[arg(long, value_name = "N", default_value = "50", value_parser = clap::value_parser!(u32).range(1..))]
     paths: u32,
-    /// Look for the sources that were built in OLD under NEW; may be repeated. `\=` is a = in OLD
-    #[arg(long, value_name = "OLD=NEW", value_parser = OsStringValueParser::new().try_map(sources::mapping))]
-    source_map: Vec<(PathBuf, PathBuf)>,
-    /// Leave the source text out
-    #[arg(long, conflicts_with = "source_map")]
-    no_source: bool,
-}
-
-/// What the page reads at once.
-#[derive(Serialize)]
-struct Index {
-    title: String,
-    instructions: u64,
-    described: usize,
-    ran: usize,
-    dropped: u64,
-    decided: bool,
-    functions: Vec<Entry>,
-}
-
-#[derive(Serialize)]
-struct Entry {
-    name: String,
-    symbol: String,
-    instructions: u64,
-    copied: bool,
+    #[command(flatten)]
+    sources: SourceOptions,
 }
 
 /// Writes `value` as an element that no text in it can end.
@@ -92,44 +71,59 @@ fn embed(out: &mut dyn Write, id: &str, value: &impl Serialize) -> io::Result<()
 impl Report {
     pub fn run(self) -> Result<()> {
         let profile = files::load(&self.profile)?;
-        let advice = self.decisions.as_ref().map(|dir| Advice::read(dir, &profile)).transpose()?;
-        let advice = advice.unwrap_or_default();
+        let decisions = Decisions::read(self.decisions.as_deref(), &profile)?;
         let mut functions = ranking::rank(&profile)?;
         functions.retain(|function| function.counts.has_run());
-        let ran = functions.len();
         let instructions = ranking::total(functions.iter().map(|function| function.instructions));
-        self.selection.apply(&mut functions, |function| function.key)?;
-        let entries = functions.iter().map(|function| Entry {
-            name: names::demangle(&function.key.name),
-            symbol: function.key.name.clone(),
-            instructions: function.instructions,
-            copied: !advice.after(function.key).is_empty(),
-        });
-        let index = Index {
+        let mut overview = Overview {
             title: self.profile.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             instructions,
             described: profile.functions.len(),
-            ran,
-            dropped: profile.dropped,
+            ran: functions.len(),
             decided: self.decisions.is_some(),
-            functions: entries.collect(),
+            no_lines: NO_LINES,
+            ..Overview::default()
         };
-        let (estimator, mut sources) = (Estimator::new(&profile), Sources::default());
+        self.selection.apply(&mut functions, |function| function.key)?;
+        let (estimator, sources) =
+            (Estimator::new(&profile), Sources::new(&self.sources, &self.profile));
+        let mut excerpts = Excerpts::default();
         files::save(&self.output, |out| {
             writeln!(out, "{}", include_str!("page/page.html"))?;
             writeln!(out, "<style>\n{}</style>", include_str!("page/style.css"))?;
-            embed(out, "index", &index)?;
             for (number, function) in functions.iter().enumerate() {
+                let study = Study::new(function, &sources);
                 let flow = Flows::of(estimator.bounds(function.key, Some(Degree::Full)));
-                let details =
-                    Details::new(function, self.paths as usize, flow, &advice, &mut sources);
+                let advice = details::advice(
+                    &study,
+                    study.findings(&profile),
+                    instructions,
+                    &decisions,
+                    &mut excerpts,
+                );
+                let details = Details::new(
+                    &study,
+                    self.paths as usize,
+                    flow,
+                    &decisions,
+                    &advice,
+                    &mut excerpts,
+                );
                 embed(out, &format!("function-{number}"), &details)?;
+                overview.add(&study, &decisions, &advice);
             }
-            let mappings = Some(&self.source_map[..]).filter(|_| !self.no_source);
-            for (number, excerpt) in sources.excerpts(mappings).iter().enumerate() {
-                embed(out, &format!("file-{number}"), excerpt)?;
+            for (number, excerpt) in excerpts.files() {
+                embed(out, &format!("file-{number}"), &excerpt)?;
             }
+            overview.warnings = sources.warnings();
+            if profile.dropped > 0 {
+                let dropped = ranking::counted(profile.dropped, "count");
+                overview.warnings.push(format!("the runtime had no room for {dropped}"));
+            }
+            embed(out, "index", &overview)?;
             writeln!(out, "<script>\n\"use strict\";\n{}</script>", SCRIPTS.join("\n"))
-        })
+        })?;
+        sources.warn();
+        Ok(())
     }
 }

@@ -80,6 +80,12 @@ fn write_omitted(what: &str, count: usize, out: &mut dyn Write) -> Result<()> {
     if count == 0 { Ok(()) } else { writeln!(out, "  ... more {what}: {count}") }
 }
 
+/// Such as `-2.5%`. Nothing has no sign.
+fn signed(sign: char, share: f64) -> String {
+    let figure = format!("{:.1}%", 100.0 * share);
+    if figure == "0.0%" { figure } else { format!("{sign}{figure}") }
+}
+
 fn write_flows(flows: &Flows, prefix: &str, out: &mut dyn Write) -> Result<()> {
     let kinds = [("loop", flows.loops), ("call", flows.calls), ("return", flows.returns)];
     for (kind, Flow { definite, potential, real, max_degree }) in kinds {
@@ -87,10 +93,10 @@ fn write_flows(flows: &Flows, prefix: &str, out: &mut dyn Write) -> Result<()> {
             let (below, above) = (share(real - definite, real), share(potential - real, real));
             writeln!(
                 out,
-                "{prefix}{kind} flow: real {real}, definite {definite} (-{:.1}%), \
-                 potential {potential} (+{:.1}%), maximum degree {max_degree}",
-                100.0 * below,
-                100.0 * above,
+                "{prefix}{kind} flow: real {real}, definite {definite} ({}), \
+                 potential {potential} ({}), maximum degree {max_degree}",
+                signed('-', below),
+                signed('+', above),
             )?;
         }
     }

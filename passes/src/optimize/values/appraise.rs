@@ -46,12 +46,9 @@ pub struct Offer {
 }
 
 impl Offer {
-    pub fn describe(&self) -> String {
+    pub fn describe(&self, host: &Host) -> String {
         let describe = |&(tested, usual): &(Tested, Usual)| {
-            let constant = match usual.constant.as_function() {
-                Some(_) => usual.constant.demangled_name(),
-                None => usual.constant.operand_text(),
-            };
+            let constant = crate::source::constant(usual.constant);
             let what = match (tested, self.region.entry) {
                 (Tested::Span(_), _) => "the distance to its end".to_owned(),
                 (_, Entry::Before(at)) => match paying_operand(at).map(|operand| operand.1) {
@@ -59,11 +56,7 @@ impl Offer {
                     Some(Use::Length) => "the length".to_owned(),
                     _ => "the divisor".to_owned(),
                 },
-                (Tested::Value(value), _) => match (value.parameter_index(), value.source_line()) {
-                    (Some(index), _) => format!("argument {}", index + 1),
-                    (_, Some((_, line))) => format!("a value from line {line}"),
-                    _ => "a value".to_owned(),
-                },
+                (Tested::Value(value), _) => crate::source::describe(host, value),
             };
             format!("{what} is {constant}")
         };

@@ -82,7 +82,7 @@ pub fn run(
         return Ok(false);
     }
     for offer in &chosen {
-        report::done(host, function, "HotValue", offer.region.anchor(), &offer.describe());
+        report::done(host, function, "HotValue", offer.region.anchor(), &offer.describe(host));
     }
     let guards: Vec<_> = chosen.iter().map(|offer| guard::insert(host, &offer.region)).collect();
     host.invalidate(function);

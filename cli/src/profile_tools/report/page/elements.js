@@ -11,7 +11,11 @@ const suffixed = new Intl.NumberFormat("en", { notation: "compact", maximumSigni
   .format;
 const compact = (number) => (number < 1e15 ? suffixed(number) : number.toExponential(1));
 const exact = new Intl.NumberFormat("en").format;
-const percent = (part, whole) => `${((100 * part) / (whole || 1)).toFixed(1)}%`;
+function percent(part, whole) {
+  const share = part / (whole || 1);
+  if (share > 0 && share < 0.0005) return "<0.1%";
+  return share >= 0.9995 && share < 1 ? ">99.9%" : `${(100 * share).toFixed(1)}%`;
+}
 const counted = (count, one, many = `${one}s`) => `${exact(count)} ${count === 1 ? one : many}`;
 const largest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), 0);
 
@@ -34,6 +38,12 @@ const classes = (flags) =>
     .filter((name) => flags[name])
     .join(" ");
 const note = (...text) => html("p", { class: "note" }, text);
+const band = (look, ...cards) => html("div", { class: `band ${look}` }, cards);
+const figure = (value, text) => html("span", {}, html("b", {}, value), ` ${text}`);
+
+// A sentence in which source text stands between backquotes.
+const quoting = (text) =>
+  text.split("`").map((piece, index) => (index % 2 ? html("code", {}, piece) : piece));
 
 function card(id, title, subtitle, ...content) {
   const heading = html("h2", {}, title, html("small", { title: subtitle }, subtitle));

@@ -1,27 +1,27 @@
 // Draws a flow graph, before or after copying, with one path lit.
 
 // More vertices than this cannot be taken in: a larger graph shows the path and its surroundings.
-const MAX_VERTICES = 40;
+const MAX_VERTICES = 30;
 
-// The vertices that `steps` visit from `start`, the last one's target included.
-function follow(vertices, start, steps) {
+// The vertices that `turns` visit from `start`, the last one's target included.
+function follow(vertices, start, turns) {
   const walk = [start];
-  for (const step of steps) walk.push(vertices[walk.at(-1)].successors[step][0]);
+  for (const step of turns) walk.push(vertices[walk.at(-1)].successors[step][0]);
   return walk;
 }
 
 // A path of the original graph as a path of the copied one, along the copies that ran most.
 function translate(details, path) {
-  const walk = follow(details.vertices, path.start, path.steps);
+  const walk = follow(details.vertices, path.start, path.turns);
   const attempt = (start) => {
-    const copy = { ...path, start, steps: [], count: details.after[start].count };
+    const copy = { ...path, start, turns: [], count: details.after[start].count };
     let at = start;
-    for (const [index, step] of path.steps.entries()) {
+    for (const [index, step] of path.turns.entries()) {
       const { successors } = details.after[at];
       const fits = (edge) => edge && details.after[edge[0]].origin === walk[index + 1];
       const taken = fits(successors[step]) ? step : successors.findIndex(fits);
       if (taken < 0) return [];
-      copy.steps.push(taken);
+      copy.turns.push(taken);
       copy.count = Math.min(copy.count, successors[taken][1]);
       at = successors[taken][0];
     }
@@ -87,27 +87,33 @@ function drawEdge(edge, hottest) {
   return svg("g", {}, title, shape, svg("path", { d: head, class: classes({ head: true, lit }) }));
 }
 
-function drawNode({ vertex, x, y, lit, edges }, { name, place }) {
+// As many characters as fit a box.
+const NODE_TEXT = 23;
+
+function drawNode({ vertex, x, y, lit, edges }, { origin, copy, at, lines }) {
   const hidden = vertex.successors.length - edges.length;
   const facts = vertex.facts ?? [];
-  const hints = [`vertex ${name} ${place}`, `ran ${counted(vertex.count, "time")}`, ...facts];
+  const text = lineText(at) || placeName(at) || `block ${origin}`;
+  const hints = [`${placeName(at)} ${lineText(at)}`, `ran ${counted(vertex.count, "time")}`, ...facts];
   if (hidden) hints.push(`${counted(hidden, "edge")} not drawn`);
   const look = classes({ vertex: true, lit, cold: !vertex.count, won: facts.length });
+  const below = [lineText(at) && `line ${at[1]}`, copy && `#${copy}`, `${compact(vertex.count)}×`];
+  const marks = { "data-vertex": origin, "data-line": at ?? false, "data-lines": lines.join(" ") };
   return svg(
     "g",
-    { class: look, transform: `translate(${x} ${y})` },
+    { class: look, transform: `translate(${x} ${y})`, ...marks },
     svg("title", {}, hints.join("\n")),
     svg("rect", { x: -BOX.width / 2, y: -BOX.height / 2, ...BOX, rx: 6 }),
-    svg("text", { y: -2, "font-weight": 600 }, name),
-    svg("text", { y: 11, class: "count" }, compact(vertex.count), hidden > 0 && " ⋯"),
+    svg("text", { y: -2 }, text.length > NODE_TEXT ? `${text.slice(0, NODE_TEXT - 1)}…` : text),
+    svg("text", { y: 11, class: "count" }, below.filter(Boolean).join(" · "), hidden > 0 && " ⋯"),
   );
 }
 
-// `describe` gives the name and source place of a vertex. There may be no `path`.
+// `describe` gives the original of a vertex, and which copy of it this is. There may be no `path`.
 function graphCard(id, title, vertices, path, describe) {
-  const walk = path ? follow(vertices, path.start, path.steps) : [];
+  const walk = path ? follow(vertices, path.start, path.turns) : [];
   const lit = new Set(path?.exits ? walk : walk.slice(0, -1));
-  const litEdges = new Set(path?.steps.map((step, index) => `${walk[index]} ${step}`));
+  const litEdges = new Set(path?.turns.map((step, index) => `${walk[index]} ${step}`));
   const chosen = [...surroundings(vertices, path ? walk : [0])];
   const nodes = new Map(chosen.map((at) => [at, { at, vertex: vertices[at], lit: lit.has(at) }]));
   for (const from of nodes.values()) {
@@ -127,12 +133,12 @@ function graphCard(id, title, vertices, path, describe) {
     "svg",
     {
       viewBox: `0 0 ${width} ${height}`,
-      style: `width: clamp(${0.75 * width}px, 100%, ${width}px)`,
+      style: `width: clamp(${0.9 * width}px, 100%, ${width}px)`,
       role: "img",
     },
     edges.map((edge) => drawEdge(edge, hottest)),
     [...nodes.values()].map((node) => drawNode(node, describe(node.at))),
   );
   const part = nodes.size < vertices.length ? `the ${nodes.size} around the path, of ` : "";
-  return card(id, title, `${part}${counted(vertices.length, "vertex", "vertices")}`, drawing);
+  return card(id, title, `${part}${counted(vertices.length, "block")}`, drawing);
 }

@@ -1,8 +1,8 @@
 // Lays a graph out in layers (Sugiyama's method): back edges are turned around, each vertex goes
 // below its predecessors, long edges get a bend in every layer, and neighbours pull on each other.
 
-const BOX = { width: 76, height: 32 };
-const LAYER_HEIGHT = 54;
+const BOX = { width: 150, height: 32 };
+const LAYER_HEIGHT = 52;
 const GAP = 12;
 const SWEEPS = 12;
 

@@ -1,16 +1,18 @@
 // The list of functions, and the page that the address selects: #FUNCTION/PATH, counted from 1.
+// Any other address is the overview.
 
 const index = data("index");
 const main = document.querySelector("main");
 
 const functionRows = index.functions.map((entry, number) => {
   const attributes = {
-    class: classes({ row: true, copied: entry.copied }),
+    class: classes({ row: true, changed: entry.changed }),
     href: `#${number + 1}`,
     title: entry.name,
   };
   const share = entry.instructions / (index.functions[0].instructions || 1);
-  return row(attributes, entry.name, percent(entry.instructions, index.instructions), share);
+  const label = html("bdi", {}, entry.short);
+  return row(attributes, label, percent(entry.instructions, index.instructions), share);
 });
 
 function listFunctions(wanted) {
@@ -29,27 +31,23 @@ function functionPage(number, selected) {
   const [entry, details] = [index.functions[number], data(`function-${number}`)];
   const { vertices, after } = details;
   const [path, link] = [details.paths[selected], (other) => `#${number + 1}/${other + 1}`];
-  const graph = (id, title) =>
-    graphCard(id, title, vertices, path, (at) => ({ name: at, place: placeOf(vertices[at]) }));
-  const names = copyNames(after);
-  const describeCopy = (at) => ({ name: names[at], place: placeOf(vertices[after[at].origin]) });
-  const band = (look, ...cards) => html("div", { class: `band ${look}` }, cards);
+  const describe = (origin) => ({ ...vertices[origin], origin, copy: "" });
+  const graph = (id, title) => graphCard(id, title, vertices, path, describe);
+  const copies = copyNumbers(after);
+  const describeCopy = (at) => ({ ...describe(after[at].origin), copy: copies[at] });
   return [
     html("h1", { title: entry.symbol }, entry.name),
     figures(entry, details, index.instructions),
-    band(
-      "paths",
-      pathsCard(entry, details, selected, link),
-      sourceCard(vertices, path),
-      graph("graph", "Flow graph"),
-    ),
-    band("", followersCard(details, selected, link), decisionsCard(details, index.decided)),
+    band("paths", pathsCard(entry, details, selected, link), storyCard(details, path, selected)),
+    band("code", sourceCard(details, path), graph("graph", "Flow graph")),
+    band("", adviceCard(details), decisionsCard(entry, details, index.decided)),
     after.length > 0 &&
       band(
         "",
         graph("before", "Before copying"),
         graphCard("after", "After copying", after, translate(details, path), describeCopy),
       ),
+    band("single", followersCard(details, selected, link)),
   ];
 }
 
@@ -66,35 +64,32 @@ function reveal(pane) {
     pane.scrollLeft = (first.left + first.right - frame.left - frame.right) / 2;
 }
 
-let shown;
+const overviewRow = document.getElementById("overview");
+let shown = overviewRow;
 
 function showSelection() {
-  const [wanted, path] = location.hash
+  const [number, path] = location.hash
     .slice(1)
     .split("/")
     .map((text) => Number(text) - 1);
-  const number = index.functions[wanted] ? wanted : 0;
-  const stays = number === shown;
-  const [scroll, pathScroll] = [main, main.querySelector("#paths .pane")].map((box) =>
-    stays ? box.scrollTop : 0,
-  );
-  functionRows[shown]?.removeAttribute("aria-current");
-  functionRows[number].setAttribute("aria-current", "true");
-  functionRows[number].scrollIntoView({ block: "nearest" });
-  shown = number;
+  const chosen = functionRows[number] ?? overviewRow;
+  const pathList = () => main.querySelector("#paths .pane");
+  const scrolls = [main, pathList()].map((box) => (chosen === shown && box?.scrollTop) || 0);
+  shown.removeAttribute("aria-current");
+  shown = chosen;
+  shown.setAttribute("aria-current", "true");
+  shown.scrollIntoView({ block: "nearest" });
   main.replaceChildren();
-  fill(main, {}, functionPage(number, data(`function-${number}`).paths[path] ? path : 0));
+  if (shown === overviewRow) fill(main, {}, overviewPage());
+  else fill(main, {}, functionPage(number, data(`function-${number}`).paths[path] ? path : 0));
   main.querySelectorAll(".pane").forEach(reveal);
-  main.querySelector("#paths .pane").scrollTop = pathScroll;
-  main.scrollTop = scroll;
+  [main, pathList()].forEach((box, which) => box && (box.scrollTop = scrolls[which]));
 }
 
 document.title = `${index.title} · pathqual report`;
 document.getElementById("profile-name").append(index.title);
 fill(document.getElementById("summary"), {}, [
-  `${exact(index.ran)} of ${counted(index.described, "function")} ran ${compact(index.instructions)} instructions.`,
-  index.functions.some((entry) => entry.copied) && " ◆ marks those with copied paths.",
-  index.dropped > 0 && ` The runtime had no room for ${counted(index.dropped, "count")}.`,
+  index.functions.some((entry) => entry.changed) && "◆ marks what pathqual changed.",
 ]);
 document
   .getElementById("search")
@@ -102,6 +97,7 @@ document
 listFunctions("");
 if (index.functions.length) {
   addEventListener("hashchange", showSelection);
+  for (const event of ["mouseover", "focusin", "click"]) main.addEventListener(event, lightTogether);
   showSelection();
 } else {
   main.append(note("No function ran."));

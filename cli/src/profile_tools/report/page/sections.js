@@ -6,29 +6,30 @@ const MAX_FOLLOWERS = 10;
 // A huge function can win thousands of facts; the hottest copies have those that matter.
 const MAX_FACTS = 100;
 
+const HOW_TO_DECIDE = "Build with the option decisions=DIR, and give pathqual report --decisions DIR.";
+
 function figures(entry, details, total) {
-  const figure = (value, text) => html("span", {}, html("b", {}, value), ` ${text}`);
   return html(
     "div",
     { class: "figures" },
     figure(percent(entry.instructions, total), "of all instructions"),
-    figure(exact(details.entryCount), details.entryCount === 1 ? "call" : "calls"),
-    figure(exact(details.executedPaths), `of ${compact(details.possiblePaths)} paths ran`),
-    details.unit !== "" &&
-      html("span", { title: details.unit }, `local to ${details.unit.split(":")[0]}`),
+    figure(exact(entry.calls), entry.calls === 1 ? "call" : "calls"),
+    figure(exact(entry.paths), `of ${compact(details.possiblePaths)} paths ran`),
+    figure(exact(entry.pathsForMost), "of them for 90% of the work"),
+    entry.home !== "" && html("span", {}, `local to ${entry.home}`),
   );
 }
 
-function pathsCard(entry, { paths, executedPaths }, selected, link) {
+function pathsCard(entry, { paths }, selected, link) {
   const rows = paths.map((path, index) => {
     const attributes = { class: "row", href: link(index), "aria-current": index === selected };
     attributes.title = `ran ${counted(path.count, "time")}: ${counted(path.instructions, "instruction")}`;
-    const label = [`P${index + 1} `, html("small", {}, `${compact(path.count)}×`)];
+    const label = [`Path ${index + 1} `, html("small", {}, `${compact(path.count)}×`)];
     const share = path.instructions / (paths[0].instructions || 1);
     return row(attributes, label, percent(path.instructions, entry.instructions), share);
   });
   const more =
-    executedPaths > paths.length && note(`and ${exact(executedPaths - paths.length)} more`);
+    entry.paths > paths.length && note(`and ${exact(entry.paths - paths.length)} more`);
   return card("paths", "Hot paths", "by weight", rows, more);
 }
 
@@ -77,7 +78,7 @@ function followersCard({ paths, flow }, selected, link) {
     html(
       "th",
       { "aria-current": index === selected },
-      html("a", { href: link(index) }, `P${index + 1}`),
+      html("a", { href: link(index) }, `Path ${index + 1}`),
     );
   const line = (index) => {
     const cells = columns.map((column) => followerCell(paths[index], paths[index].next[column]));
@@ -116,19 +117,24 @@ function followersCard({ paths, flow }, selected, link) {
   );
 }
 
-// The name of each vertex after copying: its original's number, and which copy of it this is.
-function copyNames(after) {
-  const copies = Map.groupBy(after.keys(), (at) => after[at].origin);
-  const names = [];
-  for (const [origin, all] of copies) {
-    all.forEach(
-      (at, index) => (names[at] = all.length > 1 ? `${origin}·${index + 1}` : `${origin}`),
-    );
+// Which copy of its original each vertex is after copying; 0 for the only one.
+function copyNumbers(after) {
+  const numbers = [];
+  for (const all of Map.groupBy(after.keys(), (at) => after[at].origin).values()) {
+    all.forEach((at, index) => (numbers[at] = all.length > 1 ? index + 1 : 0));
   }
-  return names;
+  return numbers;
 }
 
-function decisionsCard({ after, remarks, redundancies }, decided) {
+function adviceCard({ advice }) {
+  const items = advice.map(({ kind, text, vertex, at }) =>
+    html("li", { "data-vertex": vertex, "data-line": at ?? false }, html("b", {}, kind), quoting(text)),
+  );
+  const content = items.length ? html("ul", {}, items) : note("Nothing stands out.");
+  return card("advice", "Advice", "what weighs most first", content);
+}
+
+function decisionsCard({ changed }, { vertices, after, changes, remarks }, decided) {
   const list = (title, look, items) =>
     items.length > 0 && [
       title && html("h4", {}, title),
@@ -138,29 +144,26 @@ function decisionsCard({ after, remarks, redundancies }, decided) {
         items.map((item) => html("li", {}, item)),
       ),
     ];
-  const labelled = (label, text) => [html("b", {}, label), text];
-  const names = copyNames(after);
+  const copies = copyNumbers(after);
   const winners = [...after.keys()]
     .filter((at) => after[at].facts.length)
     .sort((a, b) => after[b].count - after[a].count);
-  const facts = winners
-    .slice(0, MAX_FACTS)
-    .map((at) => labelled(names[at], [...new Set(after[at].facts)].join("; ")));
-  const silence = decided
-    ? "The optimizer said nothing about this function."
-    : "Build with the option decisions=DIR, and give pathqual report --decisions DIR.";
+  const facts = winners.slice(0, MAX_FACTS).map((at) => {
+    const { origin, facts } = after[at];
+    const label = `${placeName(vertices[origin].at) || `block ${origin}`} #${copies[at] || 1}`;
+    return [html("b", {}, label), quoting([...new Set(facts)].join("; "))];
+  });
+  const silence = decided ? "The optimizer said nothing about this function." : HOW_TO_DECIDE;
+  const summary = changes.length ? counted(changes.length, "change") : "copied paths";
   return card(
     "decisions",
     "What the optimizer did",
-    !decided ? "" : after.length ? "copied paths" : "copied nothing",
-    list("", "remarks", remarks) || note(silence),
-    list(
-      "Almost always redundant",
-      "redundancies",
-      redundancies.map(({ place, text }) => labelled(place, text)),
-    ),
-    list("Facts won", "facts", facts),
+    !decided ? "" : changed ? summary : "changed nothing",
+    list("", "changes", changes.map(quoting)),
+    list("Known in the copies", "facts", facts),
     winners.length > MAX_FACTS &&
       note(`and facts in ${exact(winners.length - MAX_FACTS)} colder copies`),
+    list("Its reasons and measures", "remarks", remarks.map(quoting)),
+    changes.length + remarks.length === 0 && note(silence),
   );
 }
