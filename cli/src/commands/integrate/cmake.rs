@@ -21,8 +21,7 @@ pub fn plan(edits: &mut Edits) -> Result<&'static str> {
 fn first_project(text: &[u8]) -> Option<usize> {
     let (mut offset, mut open_ifs, mut is_comment) = (0, Vec::new(), false);
     for line in text.split_inclusive(|&byte| byte == b'\n') {
-        let words =
-            String::from_utf8_lossy(line).trim_start_matches('\u{feff}').trim().to_lowercase();
+        let words = String::from_utf8_lossy(line).trim().to_lowercase();
         is_comment |= words.starts_with("#[[") || words.starts_with("#[=");
         match words.split_once('(').filter(|_| !is_comment).map(|(name, _)| name.trim_end()) {
             Some("project") => return Some(*open_ifs.first().unwrap_or(&offset)),

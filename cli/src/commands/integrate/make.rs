@@ -14,6 +14,7 @@ const BEFORE_GENERATED: &str = "\
 # Written by `pathqual integrate make`, since the Makefile itself is generated.
 include pathqual.mk
 include Makefile
+$(pathqual_check)
 ";
 
 pub fn plan(edits: &mut Edits) -> Result<&'static str> {
@@ -22,7 +23,8 @@ pub fn plan(edits: &mut Edits) -> Result<&'static str> {
     for &name in &FILES[1..] {
         let text = edits::read(name.as_ref())?.filter(|text| !edits::is_ours(text));
         if let Some(text) = text.filter(|_| !(is_generated && name == "Makefile")) {
-            edits.change(name, edits::with_block(&edits::without_blocks(&text), 0, INCLUDE));
+            let text = edits::with_block(&edits::without_blocks(&text), 0, INCLUDE);
+            edits.change(name, edits::with_block(&text, text.len(), "$(pathqual_check)"));
             return Ok(
                 "`make` now uses the profiles. What it has built without them stays until `make clean`.",
             );

@@ -46,6 +46,8 @@ struct Changes {
     /// The wrappers' journal of the latest build, and what it said when that build ended.
     journal: Option<Text>,
     outputs: Vec<Text>,
+    /// Of the code of the builds before it.
+    digests: BTreeSet<u64>,
     /// Files that belong elsewhere: where each is kept, and its place.
     aside: Vec<(Text, Text)>,
     /// Whether the latest build is the final one, and has ended well.
@@ -142,6 +144,7 @@ impl Ledger {
             earlier: earlier.iter().map(|(path, &time)| (text(path), time)).collect(),
             journal: None,
             outputs: Vec::new(),
+            digests: BTreeSet::new(),
             aside: Vec::new(),
             is_final: false,
         };
@@ -179,7 +182,7 @@ impl Ledger {
     pub fn begin_build(&mut self) -> Result<PathBuf> {
         let is_first = self.changes.journal.is_none();
         self.changes.is_final = false;
-        self.sweep()?;
+        self.remove_latest()?;
         self.remove_journal();
         let journal = tempfile::NamedTempFile::with_prefix("pathqual-journal-");
         let (_, journal) = journal.context("cannot make a temporary file")?.keep()?;
@@ -267,37 +270,40 @@ impl Ledger {
         recent
     }
 
-    /// Removes what the latest build made, and says how many files that was. A file that the
-    /// wrappers did not write goes only if its contents show that it came from them.
-    fn sweep(&self) -> Result<usize> {
-        if self.changes.journal.is_none() {
-            return Ok(0);
-        }
-        let mut doomed = self.outputs();
-        for (path, _) in
-            self.earlier().filter(|&(path, time)| products::time_of(path) == Some(time))
-        {
-            doomed.remove(path);
-        }
-        let digests = std::cell::LazyCell::new(|| -> BTreeSet<u64> {
-            doomed.iter().flat_map(|path| Contents::of(path).digests).collect()
-        });
-        let is_derived = |path: &PathBuf| {
-            if products::is_libtool_object(path) && !products::is_code(path) {
-                return products::behind_libtool_object(path)
-                    .iter()
-                    .any(|real| doomed.contains(real));
+    /// What the wrappers have written for the latest build, with the libtool objects for that.
+    fn latest_products(&self) -> Vec<PathBuf> {
+        let mut written = self.outputs();
+        for (path, time) in self.earlier() {
+            if products::time_of(path) == Some(time) {
+                written.remove(path);
             }
-            let contents = Contents::of(path);
-            contents.has_counters || !contents.digests.is_disjoint(&digests)
-        };
-        let others = self.recent_products().into_keys().filter(|path| !doomed.contains(path));
-        // The derived ones go first, while there is something to know them by.
-        let all: Vec<_> = others.filter(is_derived).chain(doomed.iter().cloned()).collect();
-        for path in &all {
-            fs::remove_file(path).with_context(|| format!("cannot remove {}", path.display()))?;
         }
-        Ok(all.len())
+        let stands_for_one = |path: &PathBuf| {
+            products::is_libtool_object(path)
+                && !written.contains(path)
+                && products::behind_libtool_object(path).iter().any(|real| written.contains(real))
+        };
+        let libtools = self.recent_products().into_keys().filter(stands_for_one);
+        libtools.chain(written.iter().cloned()).collect()
+    }
+
+    /// Removes the latest build's products, and remembers their code.
+    fn remove_latest(&mut self) -> Result<usize> {
+        let products = self.latest_products();
+        self.changes.digests.extend(products.iter().flat_map(|path| Contents::of(path).digests));
+        remove(&products)
+    }
+
+    /// Removes the files whose contents show that they came from one of this run's builds.
+    fn remove_copies(&self) -> Result<usize> {
+        let start = SystemTime::UNIX_EPOCH + Duration::from_secs(self.changes.clock.unsigned_abs());
+        let mut copies = self.recent_products();
+        copies.retain(|path, time| {
+            let contents = Contents::of(path);
+            *time >= start
+                && (contents.has_counters || !contents.digests.is_disjoint(&self.changes.digests))
+        });
+        remove(&Vec::from_iter(copies.into_keys()))
     }
 
     fn remove_journal(&self) {
@@ -314,7 +320,9 @@ impl Ledger {
         }
         self.restore_times();
         self.put_back()?;
-        let removed = if self.changes.is_final { 0 } else { self.sweep()? };
+        let is_unfinished = self.changes.journal.is_some() && !self.changes.is_final;
+        let removed =
+            if is_unfinished { self.remove_latest()? + self.remove_copies()? } else { 0 };
         self.remove_journal();
         let _ = fs::remove_file(Self::file(&self.folder));
         let _ = fs::remove_dir_all(self.folder.scratch());
@@ -328,6 +336,14 @@ impl Ledger {
         }
         Ok(())
     }
+}
+
+/// Says how many they were.
+fn remove(files: &[PathBuf]) -> Result<usize> {
+    for file in files {
+        fs::remove_file(file).with_context(|| format!("cannot remove {}", file.display()))?;
+    }
+    Ok(files.len())
 }
 
 fn set_time(path: &Path, time: SystemTime) -> io::Result<()> {

@@ -17,9 +17,11 @@ ifeq ($(origin CXX),default)
 CXX := $(pathqual_compilers)/c++
 endif
 
-# A compiler that is named by its full path stays what it is.
-ifeq ($(shell PATH='$(PATH)' $(CC) -fno-profile-path -E -x c /dev/null >/dev/null 2>&1 && echo ours),)
-$(warning pathqual: CC is $(CC), so this build goes WITHOUT the profiles; use CC=cc or PATHQUAL=off)
+# A compiler that is named by its full path stays what it is. The Makefile's last line expands this.
+pathqual_check = $(if $(shell PATH='$(PATH)' $(CC) -fno-profile-path -E -x c /dev/null >/dev/null 2>&1 && echo ours),,\
+  $(warning pathqual: CC is $(CC), so this build goes WITHOUT the profiles; use CC=cc or PATHQUAL=off))
 endif
 endif
-endif
+
+# A Makefile may look for its own name at the end of this list.
+MAKEFILE_LIST := $(filter-out %pathqual.mk,$(MAKEFILE_LIST))
