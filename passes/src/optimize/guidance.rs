@@ -63,8 +63,8 @@ impl<'a> Guidance<'a> {
         for flow in flows.iter().filter(|flow| !flow.function.has_attribute(COPIED)) {
             match profile.lookup(&unit.key(flow), &flow.graph) {
                 Lookup::Found(found) => {
-                    // A call that never returns loses its first path, but not the fact that it ran.
-                    let at_least = u64::from(!found.paths.is_empty());
+                    // A call that leaves unwatched loses its first path, but not the fact that it ran.
+                    let at_least = u64::from(found.has_run());
                     entries.push((
                         flow,
                         found.entry_count(&found.description.numbering()?).max(at_least),

@@ -6,7 +6,7 @@
 //!
 //! Whichever table takes a count, every edge of the path is counted once.
 
-use super::layout::interface::{MAX_KEYS, Start, Table, first_of_prefix, pieces};
+use super::layout::interface::{MAX_KEYS, Start, Table, first_of_prefix};
 use super::layout::{Kind, Reach, Record, RecordHeader};
 use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::Relaxed;
@@ -34,10 +34,7 @@ impl Table {
         Some((*starts.get(starts.partition_point(|start| start[0] <= path) - 1)?, forks))
     }
 
-    fn count_quickly<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> bool {
-        (self.atomic == 0 && self.count_at_home(key, times)) || self.count(key, times)
-    }
-
+    #[inline(never)]
     fn count_prefix(&self, path: u64, previous: u64, times: u64) {
         let reach = RecordHeader::decode(self.header).map(|header| header.series.reach);
         if let (Some(Reach::Forks(degree)), Some(([first, _, fork], forks))) =
@@ -58,14 +55,12 @@ impl Table {
                 if previous != 0 && !next.is_some_and(Table::has_overflowed) {
                     table.count_prefix(path, previous, times);
                 }
-            } else if table.kind() != Kind::Pieces as u8 {
-                if table.count_quickly([path + 1], times) {
-                    return;
+            } else if table.kind() == Kind::Pieces as u8 {
+                if let Some((start, forks)) = table.start_of(path) {
+                    table.count_pieces(forks, start, path, times);
                 }
-            } else if let Some((start, forks)) = table.start_of(path) {
-                pieces(forks, start, path, |[way, ends]| {
-                    _ = table.count_quickly([way + 1, ends], times)
-                });
+            } else if !table.skips_search() && table.count_quickly([path + 1], times) {
+                return;
             }
         }
     }
@@ -91,13 +86,13 @@ impl Table {
     }
 }
 
-/// Counts a key of one word that is not in its home slot. It may be a packed pair.
+/// Counts a key of one word that is not in its home slot. It may have a pair in its halves.
 #[unsafe(no_mangle)]
 extern "C" fn __pathqual_count_one_v1(table: &Table, key: u64, times: u64) {
-    if !table.count([key], times) {
+    if table.skips_search() || !table.count([key], times) {
         match table.header[3] {
             0 => table.pass_on(key - 1, 0, times),
-            packing => table.pass_on(key % packing - 1, key / packing, times),
+            _ => table.pass_on(u64::from(key as u32) - 1, key >> u32::BITS, times),
         }
     }
 }
@@ -105,7 +100,7 @@ extern "C" fn __pathqual_count_one_v1(table: &Table, key: u64, times: u64) {
 /// Counts a key of two words that is not in its home slot.
 #[unsafe(no_mangle)]
 extern "C" fn __pathqual_count_two_v1(table: &Table, first: u64, second: u64, times: u64) {
-    if !table.count([first, second], times) {
+    if table.skips_search() || !table.count([first, second], times) {
         table.pass_on(first - 1, second, times);
     }
 }

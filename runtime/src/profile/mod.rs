@@ -13,7 +13,7 @@
 //!   environment, settings, process      what holds for the whole process
 //!   store, live                         the profile on disk
 //!   memory, record                      room for counts
-//!   table, coarser, rows                counting paths
+//!   table, pieces, coarser, rows        counting paths
 //!   trace, samples                      counting all else
 //!   mailboxes, crossing                 counting across calls
 //!   counts, registry                    an image's counts, and all images
@@ -33,6 +33,7 @@ mod lock;
 mod mailboxes;
 mod memory;
 mod peers;
+mod pieces;
 mod process;
 mod record;
 mod registry;

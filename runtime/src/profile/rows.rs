@@ -102,8 +102,12 @@ impl Table {
 #[unsafe(no_mangle)]
 extern "C" fn __pathqual_count_in_row_v1(table: &Table, path: u64, previous: u64, times: u64) {
     let has_pairs = table.kind() == Kind::Pairs as u8;
-    let has_room =
-        if has_pairs { table.count([path, previous], times) } else { table.count([path], times) };
+    let has_room = !table.skips_search()
+        && if has_pairs {
+            table.count([path, previous], times)
+        } else {
+            table.count([path], times)
+        };
     if has_room {
         table.warm(path, previous, has_pairs);
     } else {

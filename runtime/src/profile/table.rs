@@ -36,6 +36,14 @@ const MAX_PROBES: usize = 64;
 const ADMISSION_GAP: u64 = 16;
 const ADMISSION_SLOWING: u64 = 128;
 
+/// Looking into a full table misses the cache, which pays only if one search in this many succeeds.
+const WORTH_OF_FINDING: u32 = 8;
+
+/// When failures outweigh that by this much, the table is *hopeless*: instrumented code no longer
+/// sees it, and the runtime searches it once in [`ADMISSION_GAP`] times. Far less revives it.
+const FAILURES_TO_GIVE_UP: u32 = 1 << 15;
+const FAILURES_WHILE_HOPELESS: u32 = 128;
+
 /// The slots follow.
 #[repr(C)]
 pub struct Generation {
@@ -204,15 +212,46 @@ impl Table {
         self.searches.load(Relaxed) > 0
     }
 
-    fn admits(&self) -> bool {
+    /// Whether a search is to be left out, and taken as failed.
+    #[inline]
+    pub fn skips_search(&self) -> bool {
+        let searches = self.searches.load(Relaxed) + 1;
+        let skips = self.hopeless.load(Relaxed) && !searches.is_multiple_of(ADMISSION_GAP);
+        if skips {
+            self.searches.store(searches, Relaxed);
+        }
+        skips
+    }
+
+    fn count_in_full<const WORDS: usize>(
+        &self,
+        full: &Generation,
+        key: [u64; WORDS],
+        times: u64,
+    ) -> bool {
         let searches = self.searches.load(Relaxed) + 1;
         self.searches.store(searches, Relaxed);
-        let is_due = searches >= self.next_admission.load(Relaxed);
-        if is_due {
+        let admits = searches >= self.next_admission.load(Relaxed);
+        if admits {
             let gap = ADMISSION_GAP + searches / ADMISSION_SLOWING;
             self.next_admission.store(searches + gap, Relaxed);
         }
-        is_due
+        let search = full.count(key, times, admits);
+        let (before, hopeless) = (self.failures.load(Relaxed), self.hopeless.load(Relaxed));
+        let is_found = search == Some(Search::Found);
+        let mut failures =
+            if is_found { before.saturating_sub(WORTH_OF_FINDING) } else { before + 1 };
+        if hopeless && failures == 0 {
+            self.hopeless.store(false, Relaxed);
+            self.publish(stride(WORDS));
+        } else if hopeless || failures >= FAILURES_TO_GIVE_UP {
+            failures = failures.min(FAILURES_WHILE_HOPELESS);
+            self.hopeless.store(true, Relaxed);
+            // A smaller mask fits any slots.
+            self.mask.store(0, Release);
+        }
+        self.failures.store(failures, Relaxed);
+        search.is_some()
     }
 
     /// Counts `key`, whose first word is neither 0 nor [`BUSY`]. Returns false if that is left to
@@ -225,7 +264,7 @@ impl Table {
             let is_full =
                 |n: &&Generation| self.is_bounded() && n.head.used.load(Relaxed) >= MAX_KEYS;
             if let Some(full) = newest.filter(is_full) {
-                return full.count(key, times, self.admits()).is_some();
+                return self.count_in_full(full, key, times);
             }
             let slots = newest.map_or(0, |newest| newest.slots().len() / stride);
             if let Some((newest, search)) =
@@ -246,6 +285,12 @@ impl Table {
         }
     }
 
+    /// [`Table::count`] for a key that instrumented code has not looked for.
+    #[inline]
+    pub fn count_quickly<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> bool {
+        (self.atomic == 0 && self.count_at_home(key, times)) || self.count(key, times)
+    }
+
     /// Empties the table of a new child, which has one thread.
     pub fn forget(&self) {
         if self.newest().is_some() {
@@ -257,6 +302,8 @@ impl Table {
             self.heat.store(0, Relaxed);
             self.searches.store(0, Relaxed);
             self.next_admission.store(0, Relaxed);
+            self.failures.store(0, Relaxed);
+            self.hopeless.store(false, Relaxed);
             self.newest.store(core::ptr::null_mut(), Relaxed);
             self.publishing.store(false, Relaxed);
             self.trace_cut.store(false, Relaxed);

@@ -3,7 +3,7 @@
 
 use super::RECORD_HEADER_WORDS;
 use core::ffi::c_char;
-use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
+use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicU64};
 
 /// The largest page that Linux may use on x86-64, or else on another processor.
 pub const fn largest_page_bytes(is_x86_64: bool) -> usize {
@@ -52,7 +52,8 @@ pub struct Image {
 pub struct Table {
     pub slots: AtomicPtr<AtomicU64>,
     /// For each stored `previous`, the address of its row less that of the row's first number, or
-    /// a number that is not positive. Only functions that count in rows look here.
+    /// a number that is not positive. Only functions that count in rows look here. A table of
+    /// pieces has another use for it.
     pub directory: AtomicPtr<AtomicU64>,
     /// [`ROW_NUMBERS`] zeros, which serve as the slots and the directory at first.
     pub empty: *const AtomicU64,
@@ -79,6 +80,9 @@ pub struct Table {
     /// How often it has been searched since it was full, and when it next takes a new key.
     pub searches: AtomicU64,
     pub next_admission: AtomicU64,
+    /// By how much failed searches outweigh the others, and whether that has been too much.
+    pub failures: AtomicU32,
+    pub hopeless: AtomicBool,
     pub publishing: AtomicBool,
     pub trace_cut: AtomicBool,
 }
@@ -181,22 +185,6 @@ pub fn first_of_prefix(forks: &[u64], mut fork: usize, degree: u64, way: u64) ->
         (rest, fork) = (rest - value, next as usize);
     }
     way - rest
-}
-
-/// Hands `visit` the key of each piece of `path`, which is one of those from `start`.
-pub fn pieces(forks: &[u64], start: Start, path: u64, mut visit: impl FnMut([u64; 2])) {
-    let [first, mut vertex, mut fork] = start;
-    let (mut way, mut rest) = (path - first, path - first);
-    while fork != 0 {
-        let [value, next] = leave_fork(forks, fork as usize, rest);
-        (rest, fork) = (rest - value, next);
-        if fork != 0 && forks[fork as usize - 1] & 1 != 0 {
-            let cut = forks[fork as usize - 1] >> 1;
-            visit([way - rest, vertex << 32 | (cut + 1)]);
-            (way, vertex) = (rest, cut);
-        }
-    }
-    visit([way, vertex << 32]);
 }
 
 /// How many rows a sampled site has in its function's record.
