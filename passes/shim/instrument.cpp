@@ -42,7 +42,8 @@ Instruction *pq_unwind_through_cleanup(CallInst **Calls, size_t Count) {
   Function *F = Calls[0]->getFunction();
   IRBuilder<> Builder(BasicBlock::Create(F->getContext(), "", F));
   // LLVM wants one type for all the landing pads of a function.
-  auto Other = find_if(*F, [](BasicBlock &Block) { return !Block.empty() && Block.isLandingPad(); });
+  auto Other =
+      find_if(*F, [](BasicBlock &Block) { return !Block.empty() && Block.isLandingPad(); });
   Type *Caught = Other != F->end() ? Other->getLandingPadInst()->getType()
                                    : StructType::get(Builder.getPtrTy(), Builder.getInt32Ty());
   Builder.SetCurrentDebugLocation(Calls[0]->getDebugLoc());

@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 profile, output = sys.argv[1:]
-shown = subprocess.check_output(["pathqual", "show", "--json", "--paths=1", "--function=tally", profile])
+command = ["pathqual", "show", "--json", "--paths=1", "--function=tally", profile]
+shown = subprocess.check_output(command)
 (function,) = json.loads(shown)["functions"]
 rounds, *taken = map(int, Path(output).read_text().split())
 counts = [vertex["count"] for vertex in function["vertices"]]
