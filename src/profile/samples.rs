@@ -147,3 +147,33 @@ impl Tally {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SITE: Site = Site { vertex: crate::graph::FlowGraph::ENTRY, role: Role::Span, index: 3 };
+
+    fn samples(counts: &[(Tally, u64)]) -> Samples {
+        counts.iter().map(|&(tally, count)| ((SITE, tally), count)).collect()
+    }
+
+    #[test]
+    fn the_commonest_value_has_its_share_of_samples_and_of_runs() {
+        use Tally::*;
+        let all = [(Seen, 100), (Runs, 4), (Value(2), 10), (Value(7), 80), (RunsWith(7), 1)];
+        let expected = Commonest { value: 7, share: 0.8, share_of_runs: 0.25 };
+        assert_eq!(SITE.commonest(&samples(&all)), Some(expected));
+        assert_eq!(SITE.commonest(&samples(&all[..2])), None);
+        assert_eq!(Site { index: 2, ..SITE }.commonest(&samples(&all)), None);
+    }
+
+    #[test]
+    fn no_share_is_above_one_in_a_wrong_profile() {
+        use Tally::*;
+        let wrong = samples(&[(Seen, 1), (Value(7), 9), (RunsWith(7), 9), (Taken, 9), (Missed, 9)]);
+        let expected = Commonest { value: 7, share: 1.0, share_of_runs: 1.0 };
+        assert_eq!(SITE.commonest(&wrong), Some(expected));
+        assert_eq!(SITE.outcomes(&wrong), Some(Outcomes { seen: 1, taken: 1.0, missed: 1.0 }));
+    }
+}

@@ -135,3 +135,11 @@ fn a_length_is_refused_before_it_is_allocated() {
     let refusal = BinaryError::Malformed("the description of a function is invalid");
     assert_eq!(read(&file(sealed_header(&body), &body)), Err(refusal));
 }
+
+#[test]
+fn the_runtime_and_the_reader_agree_on_tallies() {
+    use crate::profile::Tally::*;
+    use tally::*;
+    let own = [Seen, Runs, Value(1), RunsWith(1), Taken, Missed].map(|tally| tally.encode().0);
+    assert_eq!(own, [SEEN, RUNS, VALUE, RUNS_WITH, TAKEN, MISSED]);
+}

@@ -3,25 +3,24 @@
 //! Folded instructions are the lesser part. Most comes from short loops whose trip count is known:
 //! they are unrolled, and the loop around them can then be vectorized.
 
+use super::folder::{Folder, MAX_DEPTH};
+use super::offer::Offer;
 use super::region::{Entry, Region, Tested};
 use super::seen::Usual;
-use crate::flow::{self, Flow, is_executed};
+use crate::flow::{Flow, is_executed};
 use crate::heat::Heat;
 use crate::llvm::{Block, Host, Opcode, Value};
-use crate::optimize::{read, vectorizable};
-use crate::probes::{Shape, Use, paying_operand};
+use crate::optimize::vectorizable;
+use crate::probes::Shape;
 use cranelift_entity::SecondaryMap;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use pathqual_core::finish::Allowance;
 use pathqual_core::graph::Loop;
-use pathqual_core::optimize::{counted, cycles};
-use rustc_hash::{FxHashMap, FxHashSet};
+use pathqual_core::optimize::cycles;
+use rustc_hash::FxHashSet;
 
 /// LLVM unrolls a loop completely if that takes up to about this many instructions.
 const UNROLL_LIMIT: f64 = 200.0;
-
-/// LLVM expands a copy or comparison of up to this many bytes in line.
-const SHORT_LENGTH: u64 = 128;
 
 /// The share of its time that a loop is expected to lose by being vectorized, on the low side.
 const VECTOR_GAIN: f64 = 0.3;
@@ -34,46 +33,6 @@ const MIN_GAIN: f64 = 0.06;
 const SMALL_VALUE: u64 = 16;
 const LARGE_VALUE_SHARE: f64 = 0.25;
 
-/// How deep a value from outside the region is followed back to the tested ones.
-const MAX_DEPTH: u32 = 6;
-
-pub struct Offer {
-    pub region: Region,
-    /// Cycles over the whole run, less what the test costs.
-    pub saved: f64,
-    pub size: f64,
-    unrolled: usize,
-}
-
-impl Offer {
-    pub fn describe(&self, host: &Host) -> String {
-        let describe = |&(tested, usual): &(Tested, Usual)| {
-            let constant = crate::source::constant(usual.constant);
-            let what = match (tested, self.region.entry) {
-                (Tested::Span(_), _) => "the distance to its end".to_owned(),
-                (_, Entry::Before(at)) => match paying_operand(at).map(|operand| operand.1) {
-                    Some(Use::Callee) => "the callee".to_owned(),
-                    Some(Use::Length) => "the length".to_owned(),
-                    _ => "the divisor".to_owned(),
-                },
-                (Tested::Value(value), _) => crate::source::describe(host, value),
-            };
-            format!("{what} is {constant}")
-        };
-        let tests = Vec::from_iter(self.region.tests.iter().map(describe)).join(" and ");
-        let what = match self.region.entry {
-            Entry::Function(_) => "the function",
-            Entry::Loop { .. } => "a loop",
-            Entry::Before(_) => "an instruction",
-        };
-        let unrolled = match self.unrolled {
-            0 => String::new(),
-            loops => format!(", which lets {} be unrolled", counted(loops, "loop")),
-        };
-        format!("copied {what} for when {tests}{unrolled}")
-    }
-}
-
 /// What a region comes to with some constants.
 #[derive(Default)]
 struct Folded {
@@ -82,98 +41,6 @@ struct Folded {
     unrolled: usize,
     /// The blocks in which something is won.
     winning: Vec<Block>,
-}
-
-/// Propagates constants through a region, in one pass.
-struct Folder<'a> {
-    blocks: &'a IndexSet<Block>,
-    known: FxHashMap<Value, Option<Value>>,
-    /// The edges that can still be taken.
-    edges: FxHashSet<(Block, Block)>,
-}
-
-impl Folder<'_> {
-    fn constant(&mut self, value: Value, depth: u32) -> Option<Value> {
-        if value.is_constant() {
-            return Some(value);
-        }
-        if let Some(&known) = self.known.get(&value) {
-            return known;
-        }
-        let is_outside = value.block().is_some_and(|block| !self.blocks.contains(&block));
-        let folded = (is_outside && depth > 0).then(|| self.fold(value, depth - 1)).flatten();
-        self.known.insert(value, folded);
-        folded
-    }
-
-    fn fold(&mut self, instruction: Value, depth: u32) -> Option<Value> {
-        instruction.is_foldable().then_some(())?;
-        let known = |operand| self.constant(operand, depth).unwrap_or(operand);
-        let operands: Vec<Value> = instruction.operands().map(known).collect();
-        instruction.operands().ne(operands.iter().copied()).then_some(())?;
-        instruction.simplify_with(&operands).filter(|result| result.is_constant())
-    }
-
-    /// A phi is constant if all the ways in that are left agree. Back edges are not known yet.
-    fn phi(&mut self, phi: Value, block: Block) -> Option<Value> {
-        let position = self.blocks.get_index_of(&block);
-        let is_open = |from: &Block| {
-            self.edges.contains(&(*from, block))
-                || self.blocks.get_index_of(from).is_none_or(|at| Some(at) >= position)
-        };
-        let open: Vec<Value> = phi.incoming().filter(|way| is_open(&way.0)).map(|w| w.1).collect();
-        let first = *open.first().filter(|first| open.iter().all(|other| other == *first))?;
-        self.constant(first, MAX_DEPTH)
-    }
-
-    /// The one successor that `block` can still have, if its fork is decided.
-    fn decided(&mut self, block: Block) -> Option<Block> {
-        let end = block.terminator();
-        let successors: IndexSet<Block> = block.successors().collect();
-        let position = match end.opcode().filter(|_| successors.len() > 1)? {
-            Opcode::LLVMBr => 1 - self.constant(end.operand(0), MAX_DEPTH)?.as_integer()? as usize,
-            Opcode::LLVMSwitch => {
-                let number = self.constant(end.operand(0), MAX_DEPTH)?.as_integer()?;
-                flow::cases(end)?.iter().find(|case| case.0 == number).map_or(0, |case| case.1)
-            }
-            _ => return None,
-        };
-        successors.get_index(position).copied()
-    }
-
-    /// The cycles that `instruction` saves, and whether it is gone.
-    fn visit(&mut self, instruction: Value, block: Block) -> (f32, bool) {
-        use Opcode::*;
-        let opcode = instruction.opcode().expect("it is an instruction");
-        let result = match opcode {
-            LLVMPHI => self.phi(instruction, block),
-            _ => self.fold(instruction, MAX_DEPTH),
-        };
-        self.known.insert(instruction, result);
-        if result.is_some() && opcode != LLVMPHI {
-            return (read::cycles_of(opcode, instruction), true);
-        }
-        let mut fixed =
-            |value: Value| self.constant(value, MAX_DEPTH).filter(|_| !value.is_constant());
-        if let Some((operand, what)) = paying_operand(instruction) {
-            let pays = |constant: &Value| {
-                what != Use::Length || constant.as_integer().is_some_and(|n| n <= SHORT_LENGTH)
-            };
-            return (fixed(operand).filter(pays).map_or(0.0, |_| what.cycles()), false);
-        }
-        let is_power = |constant: Value| constant.as_integer().is_some_and(u64::is_power_of_two);
-        let saved = match opcode {
-            LLVMMul if instruction.operands().filter_map(&mut fixed).any(is_power) => {
-                cycles::MULTIPLY - cycles::SIMPLE
-            }
-            LLVMShl | LLVMLShr | LLVMAShr if fixed(instruction.operand(1)).is_some() => {
-                cycles::VARIABLE_SHIFT
-            }
-            LLVMSelect if fixed(instruction.operand(0)).is_some() => return (cycles::BRANCH, true),
-            _ => 0.0,
-        };
-        (saved, false)
-    }
 }
 
 pub struct Appraiser<'a> {

@@ -13,6 +13,7 @@
 //! pointer that is only equal to another may not be used in its place, so a loop's end is replaced
 //! in the comparison alone, and a callee in the call alone.
 
+use super::folder::MAX_DEPTH;
 use super::region::{Entry, Region, Tested};
 use crate::flow::Flow;
 use crate::llvm::{Block, Builder, Host, Opcode, Use, Value};
@@ -24,9 +25,6 @@ use rustc_hash::FxHashMap;
 /// Real inputs may fail a test that training never did. With these weights LLVM still optimizes
 /// the general code for speed, so a miss costs only the test.
 const WEIGHTS: [u64; 2] = [7, 1];
-
-/// How deep a value from outside the region is followed back to the tested ones.
-const MAX_DEPTH: u32 = 6;
 
 pub struct Guard {
     /// The block that runs if the test succeeds.

@@ -11,14 +11,16 @@
 //! graph that was profiled.
 //!
 //! ```text
-//!   seen       what training saw, kept on the IR while paths are copied
-//!   region     the code that one test could cover, and what it could know
-//!   appraise   what that would win
-//!   guard      the test
+//!   seen                      what training saw, kept on the IR while paths are copied
+//!   region                    the code that one test could cover, and what it could know
+//!   folder, offer, appraise   what that would win
+//!   guard                     the test
 //! ```
 
 mod appraise;
+mod folder;
 mod guard;
+mod offer;
 mod region;
 mod seen;
 
@@ -30,7 +32,8 @@ use crate::heat::Heat;
 use crate::llvm::{Function, Host};
 use crate::probes::{self, Shape};
 use anyhow::{Context, Result, ensure};
-use appraise::{Appraiser, Offer};
+use appraise::Appraiser;
+use offer::Offer;
 use pathqual_core::finish::Allowance;
 use pathqual_core::optimize::versions_for_values;
 use region::Entry;
