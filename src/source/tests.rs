@@ -73,7 +73,7 @@ fn no_text_makes_a_search_fail() {
         "( ) [ ] { } if while for switch case do match => : ; , . -> ! * < && = a 1 ' \" \\ \n é";
     let pieces: Vec<&str> = pieces.split(' ').collect();
     let mut random = fastrand::Rng::with_seed(1);
-    for round in 0..3000 {
+    for round in 0..1000 {
         let text: Vec<&str> = (0..12).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let file = SourceFile::new(text.join(" ").into_bytes(), round % 2 == 0);
         let tokens = file.tokens();

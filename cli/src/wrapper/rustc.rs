@@ -135,11 +135,13 @@ fn add_plugin(rustc: &mut Command, request: &Request, job: &Job) -> Result<()> {
             caches::digest_for_llvm(request, &[request.checked_options()?])?
         ));
     }
-    // Profiles and decisions name source lines. In a release build Cargo strips the tables again.
+    // Profiles and remarks name source lines. An optimized build gets the tables only if they are
+    // stripped again, as in Cargo's releases, and then always, so that asking why changes no byte.
     let asked = request.checked_options()?;
     let has_lines = job.0.iter().any(|word| word == "-g")
         || job.codegen_option("debuginfo").is_some_and(|level| !["0", "none"].contains(&level));
-    if !has_lines && (asked.instrument.generate.is_some() || asked.optimize.decisions.is_some()) {
+    let strips = job.codegen_option("strip").is_some_and(|what| what != "none");
+    if !has_lines && (asked.instrument.generate.is_some() || (asked.profile.is_some() && strips)) {
         rustc.arg("-Cdebuginfo=line-tables-only");
     }
     // rustc splits this path at spaces.
