@@ -3,6 +3,7 @@
 use super::statistics::{Ratio, median};
 use super::{Channel, Method, Timing};
 use crate::commands::project::folder::shortened;
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
 
 /// Below this many seconds, starting a process weighs as much as what pathqual changes.
@@ -49,13 +50,13 @@ pub fn table(timing: &Timing, rows: &[(usize, Option<usize>)]) -> String {
     };
     text += ".\nIn brackets are 95% intervals.\n";
     let width = rows.iter().map(|&(build, _)| timing.records[build].name.len()).max().unwrap_or(0);
-    // Medians of their own could contradict the paired figures, so all are scaled from one.
-    let anchor =
-        rows.iter().map(|&(build, _)| build).max_by_key(|&b| timing.records[b].seconds.len());
-    let anchor = anchor.unwrap_or(0);
+    let mut times = BTreeMap::<usize, f64>::new();
     for &(build, baseline) in rows {
-        let seconds =
-            median(&timing.records[anchor].seconds) * timing.ratio(build, anchor).estimate;
+        // A median of its own could contradict the paired figure beside it.
+        let scaled =
+            baseline.and_then(|base| Some(times.get(&base)? * timing.ratio(build, base).estimate));
+        let seconds = scaled.unwrap_or_else(|| median(&timing.records[build].seconds));
+        times.insert(build, seconds);
         let _ = write!(text, "  {:width$}  {seconds:7.3} s", timing.records[build].name);
         if let Some(baseline) = baseline {
             let (name, ratio) = (&timing.records[baseline].name, timing.ratio(build, baseline));
@@ -151,11 +152,11 @@ mod tests {
         let words = |ours| difference(timing(ours).ratio(1, 0));
         assert_eq!(
             words([0.5, 0.4, 0.5, 0.8, 0.5, 0.5]),
-            "50.0% less time (20.0% less to 60.0% less)"
+            "50.0% less time (19.8% less to 60.1% less)"
         );
         assert_eq!(
             words([0.9, 0.9, 0.9, 0.9, 0.9, 1.1]),
-            "no measurable difference (10.0% less to 10.0% more)"
+            "no measurable difference (10.2% less to 10.2% more)"
         );
     }
 }

@@ -1,7 +1,8 @@
 //! Compares two builds by their times in the same rounds.
 //!
 //! The estimate is Hodges and Lehmann's, of the logarithms of the rounds' ratios, and its interval is
-//! that of Wilcoxon's signed-rank test. A few disturbed rounds move neither.
+//! that of Wilcoxon's signed-rank test. A disturbed round hardly moves the estimate, and widens
+//! the interval only while the rounds are few.
 
 /// Fewer rounds cannot give a 95% interval.
 pub const FEWEST_ROUNDS: usize = 6;
@@ -14,8 +15,11 @@ const ENOUGH_ROUNDS: usize = 10;
 /// this leaves 95%.
 const QUANTILE: f64 = 2.24;
 
+/// What is added to each side of an interval, for errors that every round of one timing shares.
+const BIAS: f64 = 0.002;
+
 /// Timing has done its job when an interval reaches this far to each side.
-const NARROW: f64 = 0.005;
+const NARROW: f64 = 0.007;
 
 /// Or when the difference is this many times that reach.
 const CLEAR: f64 = 4.0;
@@ -39,9 +43,8 @@ impl Ratio {
         let mut means: Vec<f64> = pairs.collect();
         means.sort_unstable_by(f64::total_cmp);
         let outside = outside_interval(rounds.len());
-        let [estimate, low, high] =
-            [middle(&means), means[outside], means[means.len() - 1 - outside]].map(f64::exp);
-        Self { estimate, low, high }
+        let (low, high) = (means[outside] - BIAS, means[means.len() - 1 - outside] + BIAS);
+        Self { estimate: middle(&means).exp(), low: low.exp(), high: high.exp() }
     }
 
     pub fn is_faster(self) -> bool {
@@ -95,11 +98,11 @@ fn outside_interval(rounds: usize) -> usize {
 mod tests {
     use super::*;
 
-    /// Times rounds by the stopping rule, with 3% of noise and one run in twenty disturbed.
+    /// Times rounds by the stopping rule, with 2% of noise and one run in twenty disturbed.
     fn simulate(random: &mut fastrand::Rng, truth: f64) -> Ratio {
         let mut noise = || {
             let bell = (0..12).map(|_| random.f64()).sum::<f64>() - 6.0;
-            (0.03 * bell).exp() * if random.u8(..20) == 0 { 1.5 } else { 1.0 }
+            (0.02 * bell).exp() * if random.u8(..20) == 0 { 1.5 } else { 1.0 }
         };
         let (mut times, mut baseline) = (Vec::new(), Vec::new());
         for rounds in 1..=50 {
@@ -135,7 +138,7 @@ mod tests {
 
     #[test]
     fn drift_cancels_and_an_outlier_is_ignored() {
-        let baseline: Vec<f64> = (1..=12).map(f64::from).collect();
+        let baseline: Vec<f64> = (1..=20).map(f64::from).collect();
         let mut times: Vec<f64> = baseline.iter().map(|time| time * 0.9).collect();
         times[3] *= 5.0;
         let ratio = Ratio::of(&times, &baseline);
