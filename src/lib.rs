@@ -9,6 +9,7 @@ pub mod finish;
 pub mod graph;
 pub mod instrument;
 pub mod link;
+pub mod matching;
 pub mod note;
 pub mod numbering;
 pub mod optimize;

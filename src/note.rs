@@ -4,7 +4,6 @@
 //! `strip` nor `--gc-sections` removes it. It holds three 32-bit words for each function that ran in
 //! training, and nothing that differs between two builds or two checkouts.
 
-use crate::profile::{FunctionKey, FunctionProfile};
 use std::collections::BTreeMap;
 
 pub const SECTION: &str = ".note.hot_paths";
@@ -29,22 +28,6 @@ pub struct Entry {
     pub fit: Fit,
     /// The instructions that it executed in training.
     pub weight: f32,
-}
-
-impl Entry {
-    /// Nothing for a function that never ran.
-    pub fn new(key: &FunctionKey, counts: &FunctionProfile, fit: Fit) -> Option<Self> {
-        let description = &counts.description;
-        let numbering = description.numbering().ok().filter(|_| !counts.paths.is_empty())?;
-        let executed = counts.paths.iter().filter_map(|(&number, &count)| {
-            let path = numbering.decode(&description.graph, number)?;
-            let sizes = path.vertices(&description.graph).map(|v| description.vertices[v].size);
-            Some(count as f64 * sizes.map(f64::from).sum::<f64>())
-        });
-        let identity = format!("{} {} {}", key.name, key.hash, key.unit);
-        let function = xxhash_rust::xxh3::xxh3_64(identity.as_bytes()) as u32;
-        Some(Self { function, fit, weight: executed.sum::<f64>() as f32 })
-    }
 }
 
 /// A whole note, for a little-endian target.

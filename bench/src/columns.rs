@@ -9,7 +9,8 @@ pub const PLAIN: &str = "O2";
 pub const PGO: &str = "pgo";
 pub const BEST_CLANG: &str = "best-clang";
 
-const GROUPS: [(&str, &str); 5] = [
+const GROUPS: [(&str, &str); 6] = [
+    ("stale", "O2 pgo pathqual-pgo pgo-stale pathqual-pgo-stale"),
     ("headline", "pgo control best-clang pathqual-pgo pathqual-pgo-thin pathqual-pgo-cargo"),
     ("main", "O2 pgo control best-clang gcc-pgo pathqual weights pathqual-pgo"),
     ("peers", "O2 pgo control best-clang gcc-pgo by-hand edge-counters"),
@@ -71,6 +72,10 @@ pub enum Recipe {
     GccPgo,
     ByHand,
     Split,
+    /// PGO, and perhaps pathqual, with the profiles of the library's earlier release.
+    Stale {
+        with_paths: bool,
+    },
     EdgeCounters,
     PathCounters(Counters),
     /// Trains with `counters`, then compiles with the path profile, `options` and `flags`.
@@ -109,6 +114,8 @@ impl Column {
             "pathqual" => (qualify(false, &[]), PGO),
             "weights" => (qualify(true, &["growth=0"]), PGO),
             "pathqual-pgo" => (qualify(true, &[]), PGO),
+            "pgo-stale" => (Recipe::Stale { with_paths: false }, PGO),
+            "pathqual-pgo-stale" => (Recipe::Stale { with_paths: true }, PGO),
             "split" => (Recipe::Split, PLAIN),
             "edge-counters" => (Recipe::EdgeCounters, PLAIN),
             "ball-larus" => (Recipe::PathCounters(counters(false, &["overlap=0"])), PLAIN),
@@ -149,6 +156,7 @@ impl Column {
 
     pub fn needs_product(&self) -> bool {
         matches!(self.recipe, Recipe::Split | Recipe::PathCounters(_) | Recipe::Qualify { .. })
+            || self.recipe == Recipe::Stale { with_paths: true }
     }
 
     pub fn exists_for(&self, program: &Program) -> bool {
@@ -156,6 +164,7 @@ impl Column {
         match &self.recipe {
             _ if self.pipeline == if is_rust { Pipeline::Thin } else { Pipeline::Cargo } => false,
             Recipe::ByHand => program.has_hand_copy,
+            Recipe::Stale { .. } => program.has_earlier_release(),
             Recipe::GccPgo => !is_rust,
             Recipe::Qualify { flags, .. } => !is_rust || flags::for_rustc(flags).is_some(),
             _ => true,

@@ -27,7 +27,7 @@ use clap::Parser;
 use crate::build::Builder;
 use crate::build::cache::Cache;
 use crate::build::tools::{Packages, Product, Tools};
-use crate::columns::Column;
+use crate::columns::{Column, Recipe};
 use crate::options::Options;
 use crate::report::Report;
 
@@ -54,7 +54,9 @@ fn run(options: &Options) -> Result<()> {
     let builder = Builder {
         cache: Cache::open(&work, options.jobs.get(), options.commands)?,
         tools: Tools::default(),
-        packages: Packages::fetch()?,
+        packages: Packages::fetch(
+            columns.iter().any(|it| matches!(it.recipe, Recipe::Stale { .. })),
+        )?,
         product: match &options.product {
             _ if !columns.iter().any(Column::needs_product) => None,
             Some(folder) => Some(Product::open(folder)?),

@@ -20,6 +20,8 @@ Columns compared with pgo:
   pathqual           pathqual without clang's PGO
   weights            pathqual on PGO with growth=0
   pathqual-pgo       pathqual on PGO
+  pgo-stale          pgo, trained on an earlier release
+  pathqual-pgo-stale pathqual on PGO, both trained on an earlier release
   path-counters-pgo  default path counters on PGO
 Columns compared with O2:
   split              -fsplit-paths
@@ -30,7 +32,7 @@ Columns compared with O2:
 A suffix builds a column and its baseline in another way, as in pathqual-pgo-thin:
   -thin              with ThinLTO, for C and C++
   -cargo             with Cargo's default release profile, for Rust
-Groups of columns: headline, main, peers, overhead, degrees";
+Groups of columns: headline, main, peers, overhead, degrees, stale";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -49,7 +51,7 @@ pub enum Mode {
 #[derive(Parser)]
 #[command(name = "scripts/bench", after_help = COLUMNS_HELP)]
 pub struct Options {
-    /// Programs, or the groups libraries, tuning, held-out, further, kernels and scaling
+    /// Programs, or the groups libraries, tuning, held-out, further, stale, kernels and scaling
     #[arg(short, long, value_delimiter = ',', default_value = "libraries")]
     pub programs: Vec<String>,
 

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod demangle;
 pub mod environment;
 pub mod installation;
 pub mod journal;

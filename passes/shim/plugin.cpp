@@ -11,6 +11,7 @@ using namespace llvm;
 // Where a pass runs: Rust's llvm::Place.
 enum class PqPlace : uint32_t {
   Named,
+  BeforeEdgeProfile,
   PipelineStart,
   OptimizerEarly,
   BeforeThinLink,
@@ -90,6 +91,9 @@ const bool FlagsRegistered = [] {
 void registerCallbacks(PassBuilder &PB) {
   if (!FlagsRegistered)
     return;
+  pqRegisterEdgeNames(PB, [](PqHost &Host, StringRef Profile) {
+    pq_run(&Host, PqPlace::BeforeEdgeProfile, PqText::of(Profile), 1);
+  });
   PB.registerPipelineParsingCallback(
       [](StringRef Text, ModulePassManager &MPM, ArrayRef<PassBuilder::PipelineElement> Inner) {
         if (!Inner.empty() || !pq_is_pass(PqText::of(Text)))

@@ -25,5 +25,13 @@ struct PqHost {
   llvm::FunctionAnalysisManager &Functions;
 };
 
+namespace llvm {
+class PassBuilder;
+}
+
+// Has Find called just before LLVM's PGO reads its profile, if it has one.
+void pqRegisterEdgeNames(llvm::PassBuilder &PB,
+                         void (*Find)(PqHost &Host, llvm::StringRef Profile));
+
 // Call once, when the plugin is loaded.
 void pqRegisterMachinePass();

@@ -3,7 +3,8 @@
 use crate::flow::{Flow, Unit};
 use crate::llvm::{Function, Host};
 use anyhow::Result;
-use pathqual_core::profile::{Profile, ProfileFiles};
+use pathqual_core::matching::Sought;
+use pathqual_core::profile::{Heading, Profile, ProfileFiles};
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -50,20 +51,24 @@ pub enum Needed {
     All,
     /// By the names of their symbols.
     Only(FxHashSet<String>),
+    /// Also by what they were called, or what they contain.
+    Related(Sought),
 }
 
 impl Needed {
-    fn has(&self, name: &str) -> bool {
+    fn has(&self, function: &Heading) -> bool {
         match self {
             Self::All => true,
-            Self::Only(names) => names.contains(name),
+            Self::Only(names) => names.contains(function.name),
+            Self::Related(sought) => sought.has(function),
         }
     }
 
     fn covers(&self, other: &Self) -> bool {
-        match other {
-            Self::All => matches!(self, Self::All),
-            Self::Only(names) => names.iter().all(|name| self.has(name)),
+        match (self, other) {
+            (Self::All, _) => true,
+            (Self::Only(own), Self::Only(names)) => names.is_subset(own),
+            _ => false,
         }
     }
 }
@@ -87,7 +92,7 @@ pub fn profile(host: &Host, path: &Path, needed: Needed) -> Result<Rc<Profile>> 
         }
     }
     log::debug!("loading {}", path.display());
-    let profile = Rc::new(Profile::load_some(path, &|name| needed.has(name))?);
+    let profile = Rc::new(Profile::load_some(path, &|function| needed.has(function))?);
     *kept = Some(Box::new(Loaded { path: path.to_owned(), needed, profile: Rc::clone(&profile) }));
     Ok(profile)
 }

@@ -3,6 +3,7 @@
 #![deny(unsafe_code)]
 
 mod deferred;
+mod edge_names;
 mod finish;
 mod flow;
 mod heat;

@@ -47,7 +47,12 @@ pub fn run(host: &Host, place: Place, text: &OsStr, level: u32) -> Result<bool> 
     let _ = env_logger::Builder::from_env("PATHQUAL_LOG").try_init();
     let mut options = match ambient_options() {
         // The pipeline also calls after inlining, and one report is enough.
-        Err(_) if matches!(place, PipelineStart | BitcodeReady | LinkStart | OptimizerLast) => {
+        Err(_)
+            if matches!(
+                place,
+                BeforeEdgeProfile | PipelineStart | BitcodeReady | LinkStart | OptimizerLast
+            ) =>
+        {
             return Ok(false);
         }
         result => result?,
@@ -62,6 +67,7 @@ pub fn run(host: &Host, place: Place, text: &OsStr, level: u32) -> Result<bool> 
             options.parse(parameters, Some(pass)).context(pass.name())?;
             run_named(host, pass, &options)
         }
+        BeforeEdgeProfile => Ok(crate::edge_names::run(host, &options, text)),
         // Bitcode is compiled again, at -O0, if its linker cannot load the plugin.
         PipelineStart if !optimizing && link::is_waiting(host) => {
             link::take_up(host, &options, &|options| {

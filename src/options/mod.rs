@@ -7,6 +7,7 @@ mod deferred;
 mod finish;
 mod instrument;
 mod llvm;
+mod matching;
 mod optimize;
 mod probability;
 mod values;
@@ -15,6 +16,7 @@ pub use deferred::*;
 pub use finish::*;
 pub use instrument::*;
 pub use llvm::*;
+pub use matching::*;
 pub use optimize::*;
 pub use probability::*;
 
@@ -66,6 +68,8 @@ pub struct Options {
     pub profile: Option<PathBuf>,
     /// Whether a compile for LTO leaves its work to the link. Unless set, it does in rustc.
     pub after_link: Option<bool>,
+    pub matching: Matching,
+    pub mismatches: Mismatches,
     pub instrument: InstrumentOptions,
     pub optimize: OptimizeOptions,
     pub finish: FinishOptions,
@@ -103,8 +107,9 @@ const AFTER_LINK: OptionSpec = OptionSpec {
 
 /// Every option.
 pub fn table() -> impl Iterator<Item = &'static OptionSpec> + Clone {
-    let parts: [&'static [OptionSpec]; 6] = [
+    let parts: [&'static [OptionSpec]; 7] = [
         &[PROFILE, AFTER_LINK],
+        matching::TABLE,
         instrument::TABLE,
         optimize::TABLE,
         finish::TABLE,

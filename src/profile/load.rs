@@ -12,8 +12,8 @@ const SAMPLE_SIZE: u64 = 4096;
 /// How the files begin in which macOS keeps the attributes of `NAME`, as `._NAME`.
 const APPLE_DOUBLE: &[u8] = b"\0\x05\x16\x07";
 
-/// Picks functions by the names of their symbols.
-pub type Wanted<'a> = &'a dyn Fn(&str) -> bool;
+/// Picks functions before they are read.
+pub type Wanted<'a> = &'a dyn Fn(&binary::Heading) -> bool;
 
 /// The files that a path stands for.
 #[derive(Debug, Default)]

@@ -16,6 +16,7 @@ mod tests;
 pub mod text;
 mod walk;
 
+pub use binary::Heading;
 pub use error::{Cause, ProfileError};
 pub use load::{Merger, ProfileFiles, Wanted};
 pub use merge::Conflict;

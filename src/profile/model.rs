@@ -202,11 +202,19 @@ pub enum Lookup<'a> {
 }
 
 impl Profile {
-    /// Finds the function `key`. Its unit only decides between functions that agree in all else,
-    /// so renaming a file loses nothing.
+    /// Finds the function `key` if it has not changed; [`crate::matching`] also follows changes.
+    /// Namesakes in other files do not count if its own, under whatever name, has one.
     pub fn lookup(&self, key: &FunctionKey, graph: &FlowGraph) -> Lookup<'_> {
         let lowest = FunctionKey { name: key.name.clone(), hash: 0, unit: String::new() };
         let named = self.functions.range(lowest..).take_while(|(found, _)| found.name == key.name);
+        let symbol = |unit: &str| unit.split_once(':').map(|(_, symbol)| symbol.to_owned());
+        let is_twin = |found: &FunctionKey| {
+            let symbols = symbol(&found.unit).zip(symbol(&key.unit));
+            symbols.is_some_and(|(theirs, ours)| theirs != ours)
+                && rustc_demangle::try_demangle(&key.name).is_err()
+        };
+        let has_own = named.clone().any(|(found, _)| !is_twin(found));
+        let named = named.filter(|(found, _)| !(has_own && is_twin(found)));
         let same_graph = named.clone().filter(|(_, function)| function.description.graph == *graph);
         match same_graph.max_by_key(|(found, f)| (found.unit == key.unit, f.paths.len())) {
             Some((_, function)) => Lookup::Found(function),

@@ -159,7 +159,7 @@ fn a_function_reads_alike_without_the_others() {
     let whole = read(VERSION_1).unwrap();
     let bytes = binary::write(&whole);
     for name in ["main", "step", "absent"] {
-        let part = binary::read_some(&bytes, &|found| found == name).unwrap();
+        let part = binary::read_some(&bytes, &|found| found.name == name).unwrap();
         let wanted = whole.functions.iter().filter(|(key, _)| key.name == name);
         assert_eq!(part.functions.len(), wanted.clone().count());
         for (key, function) in wanted {

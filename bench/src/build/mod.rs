@@ -89,6 +89,7 @@ impl Builder {
             Recipe::GccPgo => {
                 with_pgo(Pgo::GccUse(self.train(program, &with_pgo(Pgo::GccGenerate))?))
             }
+            Recipe::Stale { with_paths } => self.stale(program, plain, *with_paths)?,
             Recipe::Split => Settings { paths: Paths::Split, ..plain },
             Recipe::PathCounters(counters) => {
                 let base = if counters.on_pgo { self.on_pgo(program, plain)? } else { plain };
@@ -110,6 +111,21 @@ impl Builder {
 
     fn on_pgo(&self, program: &Program, plain: Settings) -> Result<Settings> {
         Ok(Settings { pgo: Pgo::Use(self.first_round(program, &plain)?), ..plain })
+    }
+
+    /// Trains on the earlier release. Its folder has another name, which would cost clang's own
+    /// profile all static functions, so clang is told to leave folders out.
+    fn stale(&self, program: &Program, mut plain: Settings, with_paths: bool) -> Result<Settings> {
+        let earlier = program.earlier().context("there is no earlier release")?;
+        if program.language() != Language::Rust {
+            plain.flags = vec!["-mllvm".into(), "-static-func-full-module-prefix=false".into()];
+        }
+        let base = self.on_pgo(&earlier, plain)?;
+        if !with_paths {
+            return Ok(base);
+        }
+        let counting = Settings { paths: Paths::Generate, ..base };
+        Ok(Settings { paths: Paths::Use(self.path_profile(&earlier, &counting)?), ..counting })
     }
 
     fn first_round(&self, program: &Program, plain: &Settings) -> Result<Artifact> {

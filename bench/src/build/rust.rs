@@ -8,7 +8,7 @@ use super::settings::{Paths, Pgo, Settings};
 use super::step::Step;
 use crate::columns::Pipeline;
 use crate::flags;
-use crate::programs::Program;
+use crate::programs::{Program, earlier};
 
 impl Builder {
     /// Compiles each crate against those before it, and the driver against them all.
@@ -23,7 +23,7 @@ impl Builder {
             Ok(step)
         };
         for library in program.libraries {
-            let name = library.package.replace('-', "_");
+            let name = library.package.trim_end_matches(earlier::SUFFIX).replace('-', "_");
             let mut step = start(&name, self.packages.edition(library.package)?, &crates)?;
             step.args(["--crate-type=rlib", "--cap-lints=allow"]);
             step.args(program.flags).args(self.library_files(library)?);

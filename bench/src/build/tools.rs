@@ -13,6 +13,7 @@ use super::artifact::Artifact;
 use super::step::Tool;
 use crate::bench_folder;
 use crate::process::output_of;
+use crate::programs::earlier;
 
 pub const CLANG: &str = "clang-22";
 pub const CLANG_CXX: &str = "clang++-22";
@@ -122,10 +123,21 @@ struct Package {
 }
 
 impl Packages {
-    pub fn fetch() -> Result<Self> {
+    pub fn fetch(with_earlier: bool) -> Result<Self> {
+        let mut all = Self::of_workspace(bench_folder())?;
+        if with_earlier {
+            let found = Self::of_workspace(&bench_folder().join("earlier-sources"))?.packages;
+            let rename =
+                |package: Package| Package { name: package.name + earlier::SUFFIX, ..package };
+            all.packages.extend(found.into_iter().map(rename));
+        }
+        Ok(all)
+    }
+
+    fn of_workspace(folder: &Path) -> Result<Self> {
         let mut cargo = Command::new("cargo");
         cargo.args(["metadata", "--format-version=1", "--all-features", "--locked"]);
-        Ok(serde_json::from_str(&output_of(cargo.current_dir(bench_folder()))?)?)
+        Ok(serde_json::from_str(&output_of(cargo.current_dir(folder))?)?)
     }
 
     /// The folder's name holds the version, so its path stands for its content.

@@ -2,6 +2,7 @@
 
 mod compression;
 mod containers;
+pub mod earlier;
 mod kernels;
 mod languages;
 #[cfg(test)]
@@ -52,7 +53,7 @@ impl Library {
 }
 
 /// A command line: words, and then files from `workloads/`, each separated by white space.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Workload {
     pub arguments: &'static str,
     pub files: &'static str,
@@ -121,7 +122,9 @@ impl Program {
             Suite::Kernels => &["kernels"],
             Suite::Scaling => &["scaling"],
         };
-        self.name == name || groups.contains(&name)
+        self.name == name
+            || groups.contains(&name)
+            || (name == "stale" && self.has_earlier_release())
     }
 }
 
@@ -146,7 +149,7 @@ pub fn select(names: &[String]) -> Result<Vec<&'static Program>> {
     for name in names {
         ensure!(
             all().any(|program| program.answers_to(name)),
-            "there is no program {name}; choose from libraries, tuning, held-out, further, \
+            "there is no program {name}; choose from libraries, tuning, held-out, further, stale, \
              kernels, scaling, {}",
             all().map(|program| program.name).collect::<Vec<_>>().join(", ")
         );

@@ -2,7 +2,6 @@
 
 mod annotate;
 pub mod decisions;
-mod demangle;
 mod explain;
 mod export;
 pub mod files;

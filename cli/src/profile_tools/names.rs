@@ -4,8 +4,8 @@ use pathqual_core::graph::Vertex;
 use pathqual_core::profile::{Description, FunctionKey};
 use std::path::Path;
 
-pub use super::demangle::demangle;
 pub use pathqual_core::source::printable;
+pub use pathqual_driver::demangle::demangle;
 
 /// A longer name is shortened even where it has a line to itself.
 pub const HEADING_WIDTH: usize = 160;

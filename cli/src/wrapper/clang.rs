@@ -5,6 +5,7 @@ use super::caches::{self, Cache};
 use super::command_line::CommandLine;
 use super::job::{self, Job};
 use super::lto::{self, Link};
+use super::mismatches;
 use super::request::Request;
 use super::{joined, replace_process, response_files, wait_for};
 use crate::{installation, journal, toolchain};
@@ -60,6 +61,13 @@ pub fn run(is_cxx: bool, words: Vec<OsString>) -> Result<ExitCode> {
         false => None,
     };
 
+    let check = job
+        .links_a_program()
+        .then(|| mismatches::Check::new(&line.request, job.outputs()))
+        .flatten();
+    if job.makes_objects() {
+        mismatches::leave_to_link(&mut line.request)?;
+    }
     let words = translate(line, &link, &program, cache.as_ref())?;
     let size: usize = words.iter().map(|word| word.len() + size_of::<usize>()).sum();
     let file = (size >= LONGEST_COMMAND).then(|| response_files::write(&words)).transpose()?;
@@ -67,10 +75,16 @@ pub fn run(is_cxx: bool, words: Vec<OsString>) -> Result<ExitCode> {
         Some(file) => clang.arg(joined("@", file.path())),
         None => clang.args(words),
     };
-    if file.is_none() && mark.is_none() && link.scratch.is_none() && inlined.is_none() {
+    if check.is_none()
+        && file.is_none()
+        && mark.is_none()
+        && link.scratch.is_none()
+        && inlined.is_none()
+    {
         return replace_process(&mut clang);
     }
     let status = wait_for(&mut clang)?;
+    check.filter(|_| status == ExitCode::SUCCESS).inspect(|check| check.run());
     if let Some((output, digest)) = mark.filter(|_| status == ExitCode::SUCCESS) {
         caches::mark_preprocessed(output.as_deref(), digest)?;
     }

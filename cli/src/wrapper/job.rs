@@ -197,7 +197,7 @@ impl Job {
 
     /// The runtime is built for this machine alone.
     pub fn links_a_native_program(&self) -> bool {
-        self.links() && self.goal == Goal::Program && !self.is_for_another_machine()
+        self.links_a_program() && !self.is_for_another_machine()
     }
 
     /// Whether the linker generates this machine's code.
@@ -230,6 +230,15 @@ impl Job {
             false => format!("ld.{flavor}").into(),
         };
         self.linker_path.clone().or_else(|| self.linker.as_ref().map(of_flavor))
+    }
+
+    /// Whether its code is made for a link, rather than to be read.
+    pub fn makes_objects(&self) -> bool {
+        self.goal >= Goal::Object
+    }
+
+    pub fn links_a_program(&self) -> bool {
+        self.links() && self.goal == Goal::Program
     }
 
     pub fn only_assembles(&self) -> bool {

@@ -10,6 +10,7 @@ mod command_line;
 mod config_files;
 mod job;
 mod lto;
+mod mismatches;
 mod request;
 mod response_files;
 mod rustc;

@@ -4,6 +4,7 @@ use super::arguments::Argument;
 use super::caches::{self, Cache};
 use super::command_line::ambient_arguments;
 use super::config_files::Configuration;
+use super::mismatches;
 use super::request::{self, Request};
 use super::{joined, replace_process, wait_for};
 use crate::{environment, installation, journal, toolchain};
@@ -28,7 +29,11 @@ pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
             None => replace_process(&mut rustc),
         };
     }
-    let (request, clang_flags) = ambient_request()?;
+    let (mut request, clang_flags) = ambient_request()?;
+    let check = mismatches::Check::new(&request, job.programs());
+    if !job.programs().is_empty() {
+        mismatches::leave_to_link(&mut request)?;
+    }
     // Cargo leaves build scripts, macros and what they use unoptimized, and they are no part of
     // the program.
     let optimized = job.optimizes();
@@ -42,6 +47,7 @@ pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
     journal::Entry::new(units, optimized, &job.programs()).record()?;
 
     let status = wait_for(&mut rustc)?;
+    check.filter(|_| status == ExitCode::SUCCESS).inspect(|check| check.run());
     if let Some(path) = job.output("", ".d").filter(|path| path.exists()) {
         add_dependencies(&path, &request).context(format!("cannot write {}", path.display()))?;
     }

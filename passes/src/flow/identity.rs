@@ -1,8 +1,9 @@
 //! How a function is found again in a profile, whatever folder it is built in.
 
-use super::Flow;
+use super::{Flow, fingerprints, is_executed};
 use crate::llvm::{Function, Host};
-use pathqual_core::profile::FunctionKey;
+use pathqual_core::matching::{Fingerprints, Subject};
+use pathqual_core::profile::{Description, FunctionKey};
 use std::path::Path;
 
 /// The attribute in which a function keeps the name of its unit through a link.
@@ -39,9 +40,37 @@ impl Unit {
 
     pub fn key(&self, flow: &Flow) -> FunctionKey {
         let unit = match flow.function.is_local() || flow.function.is_promoted() {
-            true => flow.function.text(UNIT).unwrap_or_else(|| self.0.clone()),
+            true => self.home(flow.function),
             false => String::new(),
         };
         FunctionKey { name: flow.function.name(), hash: flow.graph.hash(), unit }
+    }
+
+    /// The unit in which `function` was compiled.
+    pub fn home(&self, function: Function) -> String {
+        function.text(UNIT).unwrap_or_else(|| self.0.clone())
+    }
+
+    fn fingerprints(&self, flow: &Flow, key: &FunctionKey) -> Fingerprints {
+        let has_one_home = !key.unit.is_empty() || flow.function.is_strong();
+        fingerprints::read(flow, has_one_home.then(|| self.home(flow.function)).as_deref())
+    }
+
+    /// [`Flow::describe`], and what it takes to recognize the function in another build.
+    pub fn describe(&self, flow: &Flow) -> Description {
+        let mut description = flow.describe();
+        self.fingerprints(flow, &self.key(flow)).add_to(&mut description);
+        description
+    }
+
+    /// The function as it is to be sought in a profile.
+    pub fn subject(&self, flow: &Flow) -> Subject {
+        let key = self.key(flow);
+        let mut description = Description::bare(flow.graph.clone(), flow.recording_edges());
+        for (info, segment) in description.vertices.values_mut().zip(flow.segments.values()) {
+            info.size = segment.instructions.iter().filter(|&&i| is_executed(i)).count() as u32;
+        }
+        let is_strong = key.unit.is_empty() && flow.function.is_strong();
+        Subject { prints: self.fingerprints(flow, &key), key, is_strong, description }
     }
 }

@@ -5,6 +5,7 @@
 //! not depend on debug information. Profiles are matched by this graph, so a change to how it is
 //! built makes them stale.
 
+mod fingerprints;
 mod forks;
 mod identity;
 

@@ -62,7 +62,7 @@ impl Prepared {
         flow: Flow,
         options: &InstrumentOptions,
     ) -> Result<Self> {
-        let (mut description, graph) = (flow.describe(), &flow.graph);
+        let (mut description, graph) = (unit.describe(&flow), &flow.graph);
         if !options.keeps_all_paths() {
             cut_spread_paths(host, &flow, &mut description)?;
         }

@@ -18,6 +18,8 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 pub enum Place {
     /// By name, in `-passes=`.
     Named,
+    /// Just before LLVM's own PGO reads the profile that the text names.
+    BeforeEdgeProfile,
     PipelineStart,
     /// Where no link will optimize again.
     OptimizerEarly,

@@ -1,16 +1,16 @@
 //! Where a function's frequencies come from: a path profile, clang's PGO weights, or estimates.
 
+use super::matches::{Match, Matches};
 use crate::flow::{Flow, Unit};
-use crate::inputs::{self, Needed};
-use crate::llvm::Host;
-use crate::note;
+use crate::llvm::{Function, Host, RemarkKind};
 use anyhow::Result;
-use pathqual_core::graph::Loops;
+use cranelift_entity::EntitySet;
+use pathqual_core::graph::{Loops, Vertex};
 use pathqual_core::optimize::{Executed, Price, Summary};
-use pathqual_core::options::{self, Options};
-use pathqual_core::profile::{Lookup, Profile, Samples};
+use pathqual_core::options::{self, Options, Pass};
+use pathqual_core::profile::{Profile, Samples};
+use rustc_hash::FxHashMap;
 use std::ffi::CStr;
-use std::rc::Rc;
 
 /// Marks a function whose graph we have changed. The profile's paths no longer fit it, but the
 /// weights that it was given are right, and a later pass goes by those.
@@ -19,8 +19,8 @@ pub const COPIED: &str = "pathqual-copied";
 /// Marks a module whose profile summary is ours.
 const SUMMARIZED: &CStr = c"pathqual.summarized";
 
-/// How many stale functions the warning names.
-const NAMED_STALE: usize = 3;
+/// Two profiles of one training differ by less than this factor in a function's entries.
+const AGREEMENT: f64 = 2.0;
 
 /// The paths of one function, and what a copy must save to be worth making.
 pub struct Guide {
@@ -29,6 +29,8 @@ pub struct Guide {
     /// What one of these counts is in the function's entry count.
     pub scale: f64,
     pub samples: Samples,
+    /// The forks that are new since training. Their counts say less than the weights that they have.
+    pub guessed: EntitySet<Vertex>,
 }
 
 /// The name and text of the remark that says why a function is left alone.
@@ -37,87 +39,77 @@ pub type Refusal = (&'static str, &'static str);
 pub struct Guidance<'a> {
     host: &'a Host,
     options: &'a Options,
-    unit: &'a Unit,
-    profile: Option<(Rc<Profile>, Price)>,
-    scale: f64,
+    /// The price is in the units of entry counts.
+    profile: Option<(Matches, Price)>,
+    /// [`Guide::scale`] of each function that has been given an entry count.
+    scales: FxHashMap<Function, f64>,
 }
 
 impl<'a> Guidance<'a> {
     /// Loads the profile, if there is one, and gives `flows` and their module its totals.
-    pub fn new(
-        host: &'a Host,
-        options: &'a Options,
-        unit: &'a Unit,
-        flows: &[Flow],
-    ) -> Result<Self> {
-        let mut guidance = Self { host, options, unit, profile: None, scale: 1.0 };
+    pub fn new(host: &'a Host, options: &'a Options, unit: &Unit, flows: &[Flow]) -> Result<Self> {
+        let mut guidance = Self { host, options, profile: None, scales: FxHashMap::default() };
         let Some(path) = &options.profile else { return Ok(guidance) };
         // Clang's summary says what is hot in the whole program, which saves reading all of it.
         let totals = host.profile_summary().filter(|_| !host.is_marked(SUMMARIZED));
-        let needed = match totals {
-            Some(_) => Needed::Only(flows.iter().map(|flow| flow.function.name()).collect()),
-            None => Needed::All,
-        };
-        let profile = inputs::profile(host, path, needed)?;
-        let (mut entries, mut stale) = (Vec::new(), Vec::new());
-        for flow in flows.iter().filter(|flow| !flow.function.has_attribute(COPIED)) {
-            match profile.lookup(&unit.key(flow), &flow.graph) {
-                Lookup::Found(found) => {
-                    // A call that leaves unwatched loses its first path, but not the fact that it ran.
-                    let at_least = u64::from(found.has_run());
-                    entries.push((
-                        flow,
-                        found.entry_count(&found.description.numbering()?).max(at_least),
-                    ));
-                }
-                Lookup::Stale => stale.push(flow.function.value().demangled_name()),
-                Lookup::Unknown => {}
+        let flows =
+            Vec::from_iter(flows.iter().filter(|flow| !flow.function.has_attribute(COPIED)));
+        let matches = Matches::find(host, options, unit, &flows, path, totals.is_none())?;
+        let mut entries = Vec::new();
+        for function in flows.iter().map(|flow| flow.function) {
+            if let Some(found) = matches.counts(function) {
+                // A call that leaves unwatched loses its first path, but not the fact that it ran.
+                let at_least = u64::from(found.has_run());
+                let count = found.entry_count(&found.description.numbering()?);
+                entries.push((function, count.max(at_least)));
             }
-        }
-        note::leave_for(
-            host,
-            &profile,
-            unit,
-            flows.iter().filter(|f| !f.function.has_attribute(COPIED)),
-        );
-        if !stale.is_empty() {
-            let more = if stale.len() > NAMED_STALE { ", ..." } else { "" };
-            host.warning(None, &format!(
-                "{} does not match {} of {} functions in {}, which are left alone: {}{more}; train again with the same sources and flags",
-                path.display(), stale.len(), flows.len(), host.source_file_name(), stale[..stale.len().min(NAMED_STALE)].join(", "),
-            ));
         }
         options::trusting_weights().for_each(|(name, value)| host.default_option(name, value));
-        guidance.scale = set_entry_counts(host, &entries);
+        let scale = common_scale(&entries);
+        guidance.scales = set_entry_counts(host, &matches, &entries, scale);
         let price = match totals {
-            Some((total, counters)) => {
-                Price::from_edge_profile(total, counters).per(guidance.scale)
-            }
-            None => summarize(host, &profile)?,
+            Some((total, counters)) => Price::from_edge_profile(total, counters),
+            None => summarize(host, &matches.profile)?.per(scale.recip()),
         };
-        guidance.profile = Some((profile, price));
+        guidance.profile = Some((matches, price));
         Ok(guidance)
     }
 
     pub fn guide(&self, flow: &Flow) -> Result<Result<Guide, Refusal>> {
-        let Some((profile, price)) =
-            self.profile.as_ref().filter(|_| !flow.function.has_attribute(COPIED))
+        let function = flow.function;
+        let Some((matches, price)) =
+            self.profile.as_ref().filter(|_| !function.has_attribute(COPIED))
         else {
             return Ok(self.estimate(flow));
         };
-        Ok(match profile.lookup(&self.unit.key(flow), &flow.graph) {
-            Lookup::Found(found) if !found.has_run() => Err(("Cold", "the function never ran")),
-            Lookup::Found(found) => Ok(Guide {
-                executed: Executed::from_profile(found)?,
-                price: *price,
-                scale: self.scale,
-                samples: found.samples.clone(),
-            }),
-            Lookup::Stale => {
-                Err(("StaleProfile", "the function has changed since it was profiled"))
+        let found = matches.counts(function).filter(|found| found.has_run());
+        let guessed = match matches.of(function) {
+            Match::Unknown => return Ok(Err(("NoProfile", "the function is not in the profile"))),
+            Match::Poor => {
+                return Ok(Err(("StaleProfile", "the function has changed since it was profiled")));
             }
-            Lookup::Unknown => Err(("NoProfile", "the function is not in the profile")),
-        })
+            Match::Changed { kept, guessed, .. } => {
+                let message = format!(
+                    "{}: the function has changed since it was profiled, and {:.0}% of what it executed is recognized",
+                    function.value().demangled_name(),
+                    100.0 * kept
+                );
+                self.host.remark(
+                    Pass::Qualify,
+                    RemarkKind::Analysis,
+                    "LooseMatch",
+                    flow.anchor(),
+                    &message,
+                );
+                guessed.clone()
+            }
+            Match::Same(_) | Match::Cold => EntitySet::new(),
+        };
+        let Some((found, &scale)) = found.zip(self.scales.get(&function)) else {
+            return Ok(Err(("Cold", "the function never ran")));
+        };
+        let (executed, samples) = (Executed::from_profile(found)?, found.samples.clone());
+        Ok(Ok(Guide { executed, price: price.per(scale), scale, samples, guessed }))
     }
 
     fn estimate(&self, flow: &Flow) -> Result<Guide, Refusal> {
@@ -138,6 +130,7 @@ impl<'a> Guidance<'a> {
             price,
             scale: 1.0,
             samples: Samples::new(),
+            guessed: EntitySet::new(),
         })
     }
 }
@@ -152,24 +145,39 @@ fn summarize(host: &Host, profile: &Profile) -> Result<Price> {
     Ok(summary.price())
 }
 
-/// Ours are exact after inlining, where clang's are not. But LLVM judges them by the summary of
-/// clang's profile if there is one, so after a much longer or shorter training they are scaled.
-/// Returns the scale.
-fn set_entry_counts(host: &Host, entries: &[(&Flow, u64)]) -> f64 {
+/// Our entry counts are exact after inlining, where clang's are not. But LLVM judges them by the
+/// summary of clang's profile if there is one, so after a much longer or shorter training they are
+/// scaled.
+fn common_scale(entries: &[(Function, u64)]) -> f64 {
     let ratio =
-        |&(flow, ours): &(&Flow, u64)| Some(flow.function.entry_count()? as f64 / ours as f64);
+        |&(function, ours): &(Function, u64)| Some(function.entry_count()? as f64 / ours as f64);
     let mut ratios: Vec<f64> =
         entries.iter().filter_map(ratio).filter(|ratio| ratio.is_normal()).collect();
     ratios.sort_by(f64::total_cmp);
-    let scale = ratios
-        .get(ratios.len() / 2)
-        .copied()
-        .filter(|median| !(0.5..2.0).contains(median))
-        .unwrap_or(1.0);
-    for &(flow, count) in entries {
+    let median = ratios.get(ratios.len() / 2).copied();
+    median.filter(|median| !(AGREEMENT.recip()..AGREEMENT).contains(median)).unwrap_or(1.0)
+}
+
+/// Returns the scale of each function. One that may have more calls than in training is not made
+/// colder than the compiler believes.
+fn set_entry_counts(
+    host: &Host,
+    matches: &Matches,
+    entries: &[(Function, u64)],
+    scale: f64,
+) -> FxHashMap<Function, f64> {
+    let mut scales = FxHashMap::default();
+    for &(function, count) in entries {
+        let theirs = function.entry_count().map(|count| count as f64);
+        let is_low = theirs.map_or(count == 0, |theirs| theirs > AGREEMENT * scale * count as f64);
+        if is_low && matches.may_lack_calls(function) {
+            scales.extend(theirs.map(|theirs| (function, theirs / count.max(1) as f64)));
+            continue;
+        }
         // LLVM reads the largest number as "unknown".
-        flow.function.set_entry_count(((count as f64 * scale).ceil() as u64).min(u64::MAX / 2));
-        host.invalidate(flow.function);
+        function.set_entry_count(((count as f64 * scale).ceil() as u64).min(u64::MAX / 2));
+        host.invalidate(function);
+        scales.insert(function, scale);
     }
-    scale
+    scales
 }

@@ -6,6 +6,7 @@ mod cleanup;
 mod guidance;
 pub mod hazards;
 mod inlining;
+mod matches;
 mod oracle;
 pub mod read;
 mod report;
@@ -170,7 +171,7 @@ fn optimize_function(
     let tests_values = options.values && !probes.is_empty() && done.allowance.is_some();
     let seen = (tests_values && host.should_run(VALUES_STEP, &function.name()))
         .then(|| Seen::note(host, &probes, &guide.samples));
-    carry_out(host, options, flow, &body, &plan, executed.measured)?;
+    carry_out(host, options, flow, &body, &plan, guide)?;
     if let Some((seen, allowance)) = seen.zip(done.allowance.as_mut())
         && values::run(host, function, seen, allowance, options.force)?
     {
@@ -195,19 +196,19 @@ fn sampled_probes(
     }
 }
 
-/// Gives the function the graph of `plan`, and its weights if they were `measured`.
+/// Gives the function the graph of `plan`, and its weights if they were measured.
 fn carry_out(
     host: &Host,
     options: &OptimizeOptions,
     flow: Flow,
     body: &Body,
     plan: &Plan,
-    measured: bool,
+    guide: &Guide,
 ) -> Result<()> {
     let function = flow.function;
     // Estimated counts say nothing that the weights they came from do not.
-    let weights = if measured {
-        Weights::new(host, &flow, plan, options.unpredictable)
+    let weights = if guide.executed.measured {
+        Weights::new(host, &flow, plan, options.unpredictable, &guide.guessed)
     } else {
         Weights::default()
     };

@@ -2,7 +2,7 @@
 
 use crate::flow::{End, Flow, Segment};
 use crate::llvm::{Block, Host, Value};
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use either::Either::{Left, Right};
 use indexmap::IndexMap;
 use pathqual_core::graph::{Edge, Loops, Vertex, set_of};
@@ -69,8 +69,14 @@ fn fork_weights(host: &Host, segment: &Segment, taken: &[f64]) -> Vec<u64> {
 
 impl Weights {
     /// A copy that never ran gets the weights of all its original's copies together. A fork that
-    /// never ran keeps what it has.
-    pub fn new(host: &Host, flow: &Flow, plan: &Plan, mark_coin_flips: bool) -> Self {
+    /// never ran, or whose counts are `guessed`, keeps what it has.
+    pub fn new(
+        host: &Host,
+        flow: &Flow,
+        plan: &Plan,
+        mark_coin_flips: bool,
+        guessed: &EntitySet<Vertex>,
+    ) -> Self {
         let (product, flows) = (&plan.product, flows(plan));
         let mut together = SecondaryMap::<Edge, f64>::new();
         for edge in product.graph.edges() {
@@ -78,7 +84,9 @@ impl Weights {
         }
         let mut weights = Self::default();
         let coin_flips = set_of(plan.coin_flips.iter().copied().filter(|_| mark_coin_flips));
-        for (copy, (origin, own)) in flows.iter().filter(|(_, (_, own))| own.len() > 1) {
+        let forks =
+            flows.iter().filter(|(_, (origin, own))| own.len() > 1 && !guessed.contains(*origin));
+        for (copy, (origin, own)) in forks {
             let of_all: Vec<f64> =
                 flow.graph.outgoing(*origin).map(|edge| together[edge]).collect();
             if let Some(taken) =

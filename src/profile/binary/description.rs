@@ -88,7 +88,7 @@ impl FunctionRecord {
 
 struct Decoder<'a>(&'a [u8]);
 
-impl Decoder<'_> {
+impl<'a> Decoder<'a> {
     const INVALID: Damage = Damage::Malformed("the description of a function is invalid");
 
     fn number<T: TryFrom<u64>>(&mut self) -> Result<T, Damage> {
@@ -102,13 +102,17 @@ impl Decoder<'_> {
         if length <= self.0.len().min(MAX_LENGTH) { Ok(length) } else { Err(Self::INVALID) }
     }
 
-    fn bytes(&mut self) -> Result<&[u8], Damage> {
+    fn bytes(&mut self) -> Result<&'a [u8], Damage> {
         let length = self.length()?;
         self.0.split_off(..length).ok_or(Self::INVALID)
     }
 
+    fn text(&mut self) -> Result<&'a str, Damage> {
+        str::from_utf8(self.bytes()?).map_err(|_| Self::INVALID)
+    }
+
     fn string(&mut self) -> Result<String, Damage> {
-        String::from_utf8(self.bytes()?.to_vec()).map_err(|_| Self::INVALID)
+        self.text().map(str::to_owned)
     }
 
     fn field(&mut self) -> Result<Field, Damage> {
@@ -146,9 +150,43 @@ impl Decoder<'_> {
     }
 }
 
-/// The function's name in the body of a [`FunctionRecord`].
-pub(super) fn name(bytes: &[u8]) -> Result<String, Damage> {
-    Decoder(bytes).string()
+/// Enough of a function's description to decide whether to read it.
+pub struct Heading<'a> {
+    pub name: &'a str,
+    pub unit: &'a str,
+    rest: &'a [u8],
+}
+
+impl<'a> Heading<'a> {
+    /// From the body of a [`FunctionRecord`].
+    pub(super) fn of(bytes: &'a [u8]) -> Result<Self, Damage> {
+        let mut at = Decoder(bytes);
+        Ok(Self { name: at.text()?, unit: at.text()?, rest: at.0 })
+    }
+
+    /// The first row of a part. What comes before it is stepped over, and not checked.
+    pub fn first_row(&self, part: &str) -> Option<Vec<Field>> {
+        let mut at = Decoder(self.rest);
+        let number = |at: &mut Decoder| at.number::<u64>().map(drop);
+        let mut find = || {
+            number(&mut at)?;
+            at.list(|at| at.bytes().map(drop))?;
+            at.list(|at| {
+                at.list(number)?;
+                number(at)?;
+                at.list(|at| number(at).and(number(at))).map(drop)
+            })?;
+            at.list(number)?;
+            for _ in 0..at.length()? {
+                if at.text()? == part {
+                    return at.length().and(at.list(Decoder::field));
+                }
+                at.list(|at| at.list(|at| at.field().map(drop)).map(drop))?;
+            }
+            Err(Decoder::INVALID)
+        };
+        find().ok()
+    }
 }
 
 /// Reads the body of a [`FunctionRecord`].

@@ -10,7 +10,7 @@ mod sum;
 mod tests;
 mod write;
 
-pub use description::FunctionRecord;
+pub use description::{FunctionRecord, Heading};
 pub use layout::{MAGIC, MAX_BYTES, VERSION};
 pub use read::{read, read_some};
 pub(super) use sum::Sum;

@@ -101,7 +101,7 @@ pub fn read_some(bytes: &[u8], wanted: Wanted) -> Result<Profile, BinaryError> {
     for Record { header, body } in &records {
         let identifier = header.series.function;
         if header.series.kind == Kind::Function && !reader.functions.contains_key(&identifier) {
-            if wanted(&description::name(body.as_flattened())?) {
+            if wanted(&description::Heading::of(body.as_flattened())?) {
                 reader.functions.insert(identifier, Function::decode(body)?);
             } else {
                 skipped.insert(identifier);

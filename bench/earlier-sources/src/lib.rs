@@ -1,0 +1,1 @@
+//! No code: the manifest of this package pins the libraries that the benchmark compiles.

@@ -1,0 +1,31 @@
+//! Fits a profile to code that has been moved, renamed or changed since training.
+//!
+//! ```text
+//! names, fingerprints          what survives a rebuild
+//! units, functions             which function of the profile is this one?
+//! vertices                     which of its vertices are which of ours?
+//! strands, routes, transfer    its counts, on our graph
+//! edge_names                   the same question for the compiler's own profile
+//! account                      what was lost, in one file and in a whole program
+//! ```
+//!
+//! A wrong match can cost speed and nothing else, since a profile only decides what is copied.
+
+pub mod account;
+pub mod edge_names;
+mod fingerprints;
+mod functions;
+mod names;
+mod routes;
+mod strands;
+#[cfg(test)]
+mod tests;
+mod transfer;
+mod units;
+mod vertices;
+
+pub use fingerprints::{Fingerprint, Fingerprints, Identity, hash, sketch};
+pub use functions::{Fit, Pairing, Sought};
+pub use names::stable_name;
+pub use transfer::Transferred;
+pub use units::{Index, Module, Record, Subject, related_units};
