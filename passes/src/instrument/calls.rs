@@ -164,7 +164,7 @@ impl Crossings {
     ) {
         let genuine = code.to_word(genuine);
         match self.plan.when[&origin] {
-            When::AtOnce => {
+            When::Now => {
                 self.count(code, data, origin.is_some(), genuine, |code| code.constant(0), key)
             }
             When::AtFork(holder) => {

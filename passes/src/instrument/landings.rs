@@ -36,7 +36,7 @@ pub struct Holder {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum When {
     /// There is only one way on.
-    AtOnce,
+    Now,
     AtFork(Holder),
     /// By the runtime, from the number of the whole path.
     AtEnd,
@@ -66,13 +66,13 @@ impl Landings {
             ahead[vertex] = next.map(|(fork, calls)| (fork, calls + sites(flow, vertex).count()));
         }
         let decide = |vertex, site: Option<(CallSite, Value)>| {
-            let Some((fork, calls)) = ahead[vertex] else { return When::AtOnce };
+            let Some((fork, calls)) = ahead[vertex] else { return When::Now };
             let later_calls = site.map(|(site, _)| calls - site.index as usize - 1);
             // An invoke is a fork, and returns along its first edge.
             let is_invoke = site.is_some_and(|(_, call)| call.opcode() == Some(Opcode::LLVMInvoke));
             match degree {
-                Degree::Forks(0) => When::AtOnce,
-                Degree::Forks(1) if is_invoke => When::AtOnce,
+                Degree::Forks(0) => When::Now,
+                Degree::Forks(1) if is_invoke => When::Now,
                 Degree::Forks(1)
                     if Choice::of(flow, fork).is_some() && later_calls < Some(MAX_HELD) =>
                 {

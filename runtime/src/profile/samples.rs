@@ -64,7 +64,7 @@ const _: () = assert!(size_of::<Sampler<Outcomes>>() <= 8 * SAMPLER_WORDS[1]);
 /// A gap of about `mean`. It varies, so that no period of the program's can hide a value.
 fn gap(calls: u64, mean: u64) -> u64 {
     let mixed = calls.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) * (2 * mean + 1) >> 32
+    (((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) * (2 * mean + 1)) >> 32
 }
 
 fn publish(row: &[AtomicU64; 4], words: [u64; 4]) {
