@@ -2,6 +2,7 @@
 
 use super::region::{Entry, Region, Tested};
 use super::seen::Usual;
+use crate::llvm::Host;
 use crate::probes::{Use, paying_operand};
 use pathqual_core::optimize::counted;
 
