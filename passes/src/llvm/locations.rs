@@ -67,9 +67,9 @@ impl Location {
 
 impl Value {
     pub fn location(self) -> Option<Location> {
+        let instruction = Some(self).filter(|value| value.is_instruction())?;
         // SAFETY: the handle rule; it is an instruction.
-        self.is_instruction()
-            .then(|| Location::new(unsafe { LLVMInstructionGetDebugLoc(self.raw()) }))?
+        Location::new(unsafe { LLVMInstructionGetDebugLoc(instruction.raw()) })
     }
 
     /// Where the user's own code has this instruction, and whether that is the call of a function
