@@ -22,11 +22,12 @@ use crate::inputs::Functions;
 use crate::llvm::{Host, Opcode};
 use crate::probes::{self, Probe, Shape};
 use anyhow::{Result, ensure};
+use cranelift_entity::SecondaryMap;
 use guidance::{COPIED, Guidance, Guide};
 use oracle::Values;
 use pathqual_core::decisions::{self, Decision};
 use pathqual_core::finish::Allowance;
-use pathqual_core::graph::FlowGraph;
+use pathqual_core::graph::{FlowGraph, Vertex};
 use pathqual_core::optimize::{self, Note, Plan, Request, body::Body};
 use pathqual_core::options::{OptimizeOptions, Options, Pass};
 use values::Seen;
@@ -170,7 +171,7 @@ fn optimize_function(
     }
     let tests_values = options.values && !probes.is_empty() && done.allowance.is_some();
     let seen = (tests_values && host.should_run(VALUES_STEP, &function.name()))
-        .then(|| Seen::note(host, &probes, &guide.samples));
+        .then(|| Seen::note(host, &probes, &guide.samples, &original_counts(&plan, guide.scale)));
     carry_out(host, options, flow, &body, &plan, guide)?;
     if let Some((seen, allowance)) = seen.zip(done.allowance.as_mut())
         && values::run(host, function, seen, allowance, options.force)?
@@ -179,6 +180,15 @@ fn optimize_function(
         options.cleanup.then(|| values::clean_up(host, function)).transpose()?;
     }
     Ok(done)
+}
+
+/// How often each vertex ran before it was copied, in the units of the function's entry count.
+fn original_counts(plan: &Plan, scale: f64) -> SecondaryMap<Vertex, f64> {
+    let mut counts = SecondaryMap::new();
+    for (copy, &origin) in &plan.product.origin {
+        counts[origin] += plan.counts.vertices[copy] * scale;
+    }
+    counts
 }
 
 /// The probes of a function that has samples, if anything may be made of them.

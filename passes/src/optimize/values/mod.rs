@@ -76,7 +76,7 @@ pub fn run(
     }
     let flow = Flow::read(function);
     let (shape, heat) = (Shape::new(&flow), Heat::new(host, &flow));
-    let usual = seen.take(function, &probes::list(host, &flow, &shape));
+    let usual = seen.take(function, &probes::list(host, &flow, &shape), &heat);
     let appraiser = Appraiser::new(host, &flow, &shape, &heat, force);
     let regions = region::all(&flow, &shape, &hazards::copying(host, &flow, true), &usual);
     let offers = regions.into_iter().filter_map(|region| appraiser.offer(region, allowance));

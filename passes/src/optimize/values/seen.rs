@@ -1,8 +1,11 @@
 //! The values that training nearly always saw. They are noted on the instructions before paths are
 //! copied, and read back from all the copies afterwards.
 
+use crate::heat::Heat;
 use crate::llvm::{Block, Function, Host, Value};
 use crate::probes::{Probe, Use, Watched, paying_operand};
+use cranelift_entity::SecondaryMap;
+use pathqual_core::graph::Vertex;
 use pathqual_core::profile::{Samples, callee_value};
 use rustc_hash::FxHashMap;
 
@@ -24,6 +27,8 @@ pub struct Usual {
 pub struct Seen {
     /// An instruction's tag is an index into these.
     tagged: Vec<Usual>,
+    /// How often the site of each ran.
+    counts: Vec<f64>,
     arguments: FxHashMap<Value, Usual>,
 }
 
@@ -57,7 +62,12 @@ fn constant(host: &Host, watched: Watched, number: u64) -> Option<Value> {
 }
 
 impl Seen {
-    pub fn note(host: &Host, probes: &[Probe], samples: &Samples) -> Self {
+    pub fn note(
+        host: &Host,
+        probes: &[Probe],
+        samples: &Samples,
+        counts: &SecondaryMap<Vertex, f64>,
+    ) -> Self {
         let mut seen = Self::default();
         for probe in probes {
             let Some(commonest) = probe.site.commonest(samples) else { continue };
@@ -70,6 +80,7 @@ impl Seen {
             };
             if value.is_instruction() {
                 value.set_tag(tag, seen.tagged.len() as u64);
+                seen.counts.push(counts[probe.site.vertex]);
                 seen.tagged.push(Usual { constant, chance });
             } else {
                 seen.arguments.insert(value, Usual { constant, chance });
@@ -83,11 +94,25 @@ impl Seen {
     }
 
     /// Those of today's `probes` that have a usual value. Takes all notes off the function.
-    pub fn take(self, function: Function, probes: &[Probe]) -> Vec<(Watched, Usual)> {
+    pub fn take(self, function: Function, probes: &[Probe], heat: &Heat) -> Vec<(Watched, Usual)> {
+        let mut left = FxHashMap::<u64, f64>::default();
+        for probe in probes {
+            if let Watched::Operand(user) = probe.watched
+                && let Some(index) = user.tag(OPERAND)
+            {
+                *left.entry(index).or_default() += heat.of(user);
+            }
+        }
         let usual = |probe: &Probe| {
             let (value, tag) = carrier(probe.watched)?;
-            let tagged = || self.tagged.get(value.tag(tag)? as usize);
-            Some((probe.watched, *self.arguments.get(&value).or_else(tagged)?))
+            if let Some(&usual) = self.arguments.get(&value) {
+                return Some((probe.watched, usual));
+            }
+            let index = value.tag(tag)?;
+            // Where copied paths have made an operand constant, what is left has the other values.
+            let is_rest = |left: &f64| *left < self.counts[index as usize] / 2.0;
+            let usual = *self.tagged.get(index as usize)?;
+            (!left.get(&index).is_some_and(is_rest)).then_some((probe.watched, usual))
         };
         let found = probes.iter().filter_map(usual).collect();
         self.forget(function);
