@@ -34,6 +34,7 @@ has() {
       compgen -G "$("$bin/clang" -print-resource-dir)/lib/*/libclang_rt.profile*" ;;
     python3-venv) python3 -c 'import ensurepip' ;;
     dpkg-dev) command -v dpkg-shlibdeps ;;
+    golang-go) command -v go ;;
     graphviz) command -v dot ;;
     ninja-build) command -v ninja ;;
     libtool) command -v libtoolize ;;

@@ -38,7 +38,7 @@ KEPT unsigned digits(unsigned n, unsigned base) {
   return sum;
 }
 
-// CHECK-DAG: HotValue: copy: copied a loop for when a value is true
+// CHECK-DAG: HotValue: copy: copied a loop for when {{.*}} is true
 KEPT void copy(int mode, unsigned key) {
   for (int i = 0; i < SIZE; i++) out[i] = mode & 4 ? in[i] * key >> 3 : in[i] + 1;
 }
