@@ -131,7 +131,7 @@ impl Samples {
         let mut groups = IndexMap::<_, Group>::new();
         for probe in probes::list(host, flow, &shape) {
             let Some((place, sampler)) = planner.place(flow, probe.watched) else { continue };
-            let key = (place.before.block(), place.only_if, probe.site.role.is_at_entry(), sampler);
+            let key = (place.before.block(), place.only_if, moment(probe.watched), sampler);
             // Within a block the probes come in order, and the last one has the values of all.
             let before = place.before;
             let group = groups.entry(key).or_insert(place);
@@ -187,6 +187,15 @@ impl Samples {
         }
         code.finish();
         host.invalidate(function);
+    }
+}
+
+/// Where in its block a probe is sampled: at the start, at an instruction, or on the way to a loop.
+fn moment(watched: Watched) -> u8 {
+    match watched {
+        Watched::Argument(_) => 0,
+        Watched::Operand(_) | Watched::Condition(_) => 1,
+        Watched::Invariant(..) | Watched::Span(..) => 2,
     }
 }
 

@@ -148,6 +148,14 @@ impl Value {
         self.callee().filter(|_| self.is(LLVMIsAIntrinsicInst)).map(Value::name)
     }
 
+    /// Takes an attribute such as `alwaysinline` off this call, but not off its callee.
+    pub fn drop_call_attribute(self, name: &str) {
+        assert!(self.is_call());
+        let index = LLVMAttributeFunctionIndex;
+        // SAFETY: the handle rule; it is a call.
+        unsafe { LLVMRemoveCallSiteEnumAttribute(self.0, index, attribute_kind(name)) }
+    }
+
     /// Whether this is a call that has, or whose callee has, an attribute such as `noreturn`.
     pub fn call_has_attribute(self, name: &str) -> bool {
         let Some(callee) = self.callee() else { return false };

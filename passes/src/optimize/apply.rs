@@ -48,6 +48,14 @@ fn drop_copied_scopes(flow: &Flow, product: &Product) {
     );
 }
 
+/// `flatten` marks every call `alwaysinline`, through pointers too. If a copy makes one direct, an
+/// inliner after an LTO link would take even a weak callee, or one for another processor.
+fn drop_forced_inlining(flow: &Flow) {
+    let instructions = flow.segments.values().flat_map(|segment| &segment.instructions);
+    let is_indirect = |call: &&Value| call.callee().is_some_and(|to| !to.is_constant());
+    instructions.filter(is_indirect).for_each(|call| call.drop_call_attribute("alwaysinline"));
+}
+
 /// What a latch says of its loop, such as that it ends, need not hold for another loop that one of
 /// its copies has come to close. A shared switch makes loops that the plan's graph does not show.
 fn drop_stray_loop_metadata(flow: &Flow, product: &Product, blocks: &[Block]) {
@@ -126,6 +134,7 @@ pub fn copy(
     weights: &Weights,
 ) {
     drop_copied_scopes(flow, product);
+    drop_forced_inlining(flow);
     let originals = open_selects(flow);
     let blocks = llvm::copy_blocks(&block_copies(body, product, shared, &originals));
     drop_stray_loop_metadata(flow, product, &blocks);

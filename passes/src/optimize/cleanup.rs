@@ -42,7 +42,7 @@ pub fn note(pass: Pass, body: &Body, plan: &Plan) -> Option<Note> {
 pub fn run(host: &Host, function: Function, body: &Body, plan: &Plan) -> Result<()> {
     host.run_passes(function, if is_large(body, plan) { LARGE_CLEANUP } else { CLEANUP })?;
     if plan.specializes_loops {
-        host.run_passes(function, LOOP_CLEANUP)?;
+        host.run_passes(function, &super::hazards::safe_pipeline(function, LOOP_CLEANUP))?;
     }
     Ok(())
 }

@@ -86,3 +86,13 @@ pub fn copying(host: &Host, flow: &Flow, force: bool) -> SecondaryMap<Vertex, Co
     }
     copying
 }
+
+/// `pipeline`, without what LLVM cannot run on `function`. A loop that is entered by address can get
+/// no preheader, and LLVM crashes when it rewrites another loop's counter in terms of that one's.
+pub fn safe_pipeline(function: Function, pipeline: &str) -> String {
+    let mut ends = function.blocks().map(|block| block.terminator().opcode());
+    match ends.any(|end| matches!(end, Some(Opcode::LLVMIndirectBr | Opcode::LLVMCallBr))) {
+        true => pipeline.replace("indvars", "no-op-loop"),
+        false => pipeline.to_owned(),
+    }
+}

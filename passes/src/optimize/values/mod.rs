@@ -103,5 +103,5 @@ pub fn run(
 
 /// Has LLVM fold the constants that [`run`] has brought.
 pub fn clean_up(host: &Host, function: Function) -> Result<()> {
-    host.run_passes(function, CLEANUP)
+    host.run_passes(function, &hazards::safe_pipeline(function, CLEANUP))
 }
