@@ -185,7 +185,9 @@ impl<'a> Pairing<'a> {
         for (index, record) in self.records.iter().enumerate() {
             groups.entry(stable_name(&record.key.name)).and_modify(|group| group.1.push(index));
         }
-        let declared: FxHashSet<&String> = self.module.declared.iter().collect();
+        let mut declared: FxHashSet<&String> = self.module.declared.iter().collect();
+        // Under ThinLTO a module may use another file's static function, and have its namesake.
+        subjects.iter().for_each(|subject| _ = declared.remove(&subject.key.name));
         for (ours, mut theirs) in groups.into_values() {
             theirs.retain(|&record| !declared.contains(&self.records[record].key.name));
             let compares = ours.len() * theirs.len() <= MAX_COMPARISONS;
