@@ -8,11 +8,14 @@
 //! time that it is entered. Where clang's PGO has left counts, cold probes are left out.
 
 use crate::flow::Flow;
-use crate::llvm::{Access, Block, Comparison, Emitter, Function, Host, Opcode, Placement, Value};
+use crate::llvm::{
+    Access, Block, Comparison, Emitter, Function, Host, Opcode, Placement, RemarkKind, Value,
+};
 use crate::optimize::vectorizable;
 use crate::probes::{self, Probe, Shape, Use, Watched, paying_operand};
 use indexmap::IndexMap;
 use pathqual_core::graph::Loop;
+use pathqual_core::options::Pass;
 use pathqual_core::profile::binary::layout::interface::{SAMPLE_ROWS, SAMPLER_WORDS};
 use pathqual_core::profile::binary::layout::{Kind, RecordHeader, Series};
 use pathqual_core::profile::callee_value;
@@ -23,6 +26,9 @@ const HOT_SHARE: f64 = 1e-4;
 
 /// A condition that goes one way this often is well predicted, and its weights say so already.
 const BIASED: f64 = 0.97;
+
+/// Each group adds a call, and LLVM's spiller takes more than linear time in their number.
+const MAX_GROUPS: usize = 64;
 
 /// The words of a site's rows: each has a key of three, and a count.
 const SITE_WORDS: usize = 4 * SAMPLE_ROWS;
@@ -138,7 +144,21 @@ impl Samples {
             group.before = before;
             group.probes.push((probe, sampler));
         }
-        Self { groups: groups.into_values().collect() }
+        let mut groups: Vec<Group> = groups.into_values().collect();
+        if groups.len() > MAX_GROUPS {
+            let often =
+                |group: &Group| group.before.block().map_or(0.0, |b| host.block_frequency(b));
+            groups.sort_by(|a, b| often(b).total_cmp(&often(a)));
+            let message = format!(
+                "'{}' is sampled at the {MAX_GROUPS} most frequent of its {} places",
+                flow.function.name(),
+                groups.len()
+            );
+            let kind = RemarkKind::Missed;
+            host.remark(Pass::Instrument, kind, "SampleBudget", flow.anchor(), &message);
+            groups.truncate(MAX_GROUPS);
+        }
+        Self { groups }
     }
 
     pub fn probes(&self) -> Vec<Probe> {
