@@ -10,6 +10,7 @@
 //! switch keeps all its cases, and is as undefined on poison as the new branch is.
 
 use super::job::{Blocks, Job};
+use super::short_cut::{self, Way};
 use crate::flow;
 use crate::heat::Heat;
 use crate::llvm::{Block, Builder, Host, Opcode, Value};
@@ -19,9 +20,6 @@ use pathqual_core::optimize::counted;
 
 /// The position of a switch's default among its successors.
 const DEFAULT: usize = 0;
-
-/// Where a branch leads, and how often.
-type Way = (Block, u64);
 
 /// Ends the builder's block with a test for `set`. Returns the second block that a mask needs.
 fn branch_on(
@@ -60,32 +58,11 @@ fn branch_on(
 
 /// Puts `test` before `switch`, as a short cut to `successor`.
 fn test_first(host: &Host, switch: Value, test: &Test, successor: Block) {
-    let head = switch.block().expect("the switch is in a block");
-    let rest = switch.split_block();
-    head.terminator().erase();
-    let builder = Builder::before(host, switch);
-    builder.move_to_end(head);
-
-    // Their sum must fit as well.
-    let [hits, misses] = test.counts.map(|count| (count.ceil() as u64).min(u64::MAX / 2));
-    let (hit, miss) = ((successor, hits), (rest, misses));
-    // The default's set is that of the numbers which do not lead to it.
-    let ways = if test.position == DEFAULT { [miss, hit] } else { [hit, miss] };
-    let second = branch_on(&builder, switch.operand(0), test.set, ways, rest);
-
-    let tests = std::iter::once(head).chain(second);
-    for block in tests.filter(|block| block.successors().any(|next| next == successor)) {
-        for phi in successor.phis() {
-            phi.add_incoming(block, phi.incoming_from(rest).expect("the switch leads there"));
-        }
-    }
-    // The weight of a cycle's entry belongs to the block in which the cycle is entered.
-    switch.move_metadata("irr_loop", Some(head.terminator()));
-    if let Some(weights) = rest.weights() {
-        let left =
-            |(weight, next): (u32, Block)| if next == successor { 0 } else { weight.max(1).into() };
-        switch.set_weights(&Vec::from_iter(weights.into_iter().zip(rest.successors()).map(left)));
-    }
+    short_cut::insert(host, switch, successor, test.counts, |builder, [hit, miss]| {
+        // The default's set is that of the numbers which do not lead to it.
+        let ways = if test.position == DEFAULT { [miss, hit] } else { [hit, miss] };
+        branch_on(builder, switch.operand(0), test.set, ways, miss.0)
+    });
 }
 
 pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {

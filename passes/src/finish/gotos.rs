@@ -12,35 +12,25 @@
 //! as undefined on poison as the goto is.
 
 use super::job::{Blocks, Job};
+use super::short_cut;
 use crate::heat::Heat;
-use crate::llvm::{Block, Builder, Host, Opcode, Value};
+use crate::llvm::{Block, Host, Opcode, Value};
 use anyhow::Result;
 use pathqual_core::optimize::{STICKY, cycles};
 
 /// The comparison and its branch.
 const SIZE: f64 = 2.0;
 
-fn test_first(host: &Host, goto: Value, label: Block, address: Value, counts: [u64; 2]) {
-    let (head, target) = (goto.block().expect("the goto is in a block"), goto.operand(0));
-    let rest = goto.split_block();
-    head.terminator().erase();
-    let builder = Builder::before(host, goto);
-    builder.move_to_end(head);
-    let is_label = match target.index_in_table(address) {
-        Some((index, slot)) => builder.equals(index, slot),
-        None => builder.is_same(target, address),
-    };
-    builder.branch(is_label, (label, counts[0]), (rest, counts[1]));
-    for phi in label.phis() {
-        phi.add_incoming(head, phi.incoming_from(rest).expect("the goto leads there"));
-    }
-    // The weight of a cycle's entry belongs to the block in which the cycle is entered.
-    goto.move_metadata("irr_loop", Some(head.terminator()));
-    if let Some(weights) = rest.weights() {
-        let left =
-            |(weight, next): (u32, Block)| if next == label { 0 } else { weight.max(1).into() };
-        goto.set_weights(&Vec::from_iter(weights.into_iter().zip(rest.successors()).map(left)));
-    }
+fn test_first(host: &Host, goto: Value, label: Block, address: Value, counts: [f64; 2]) {
+    let target = goto.operand(0);
+    short_cut::insert(host, goto, label, counts, |builder, [hit, miss]| {
+        let is_label = match target.index_in_table(address) {
+            Some((index, slot)) => builder.equals(index, slot),
+            None => builder.is_same(target, address),
+        };
+        builder.branch(is_label, hit, miss);
+        None
+    });
 }
 
 pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
@@ -61,8 +51,7 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
         let saved = hits * f64::from(cycles::DISPATCH) - all * f64::from(cycles::BRANCH);
         if (job.force || hits >= STICKY * all) && job.buy(saved, SIZE) {
             job.remark("GotoTested", goto, "a computed goto first tests for its usual label");
-            let counts = [hits, all - hits].map(|count| (count.ceil() as u64).min(u64::MAX / 2));
-            test_first(job.host, goto, label, address, counts);
+            test_first(job.host, goto, label, address, [hits, all - hits]);
             changed = true;
         }
     }

@@ -12,6 +12,7 @@ mod job;
 pub mod layout;
 mod locals;
 mod recurrences;
+mod short_cut;
 mod sinking;
 mod tails;
 

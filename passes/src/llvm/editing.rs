@@ -64,10 +64,9 @@ impl Value {
 
     /// Takes the metadata of this `kind` off the instruction, and gives it to `heir`, if any.
     pub fn move_metadata(self, kind: &str, heir: Option<Value>) {
-        // SAFETY: the handle rule; both are instructions, and the pointer and length are `kind`'s.
+        let kind = self.metadata_kind(kind);
+        // SAFETY: the handle rule; both are instructions.
         unsafe {
-            let context = LLVMGetTypeContext(self.ty().raw());
-            let kind = LLVMGetMDKindIDInContext(context, kind.as_ptr().cast(), kind.len() as u32);
             if let Some(heir) = heir {
                 LLVMSetMetadata(
                     heir.instruction(),

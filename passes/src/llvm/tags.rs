@@ -4,7 +4,7 @@ use super::Value;
 use llvm_sys::core::*;
 
 impl Value {
-    fn metadata_kind(self, name: &str) -> u32 {
+    pub(super) fn metadata_kind(self, name: &str) -> u32 {
         assert!(self.is_instruction());
         // SAFETY: the handle rule; the pointer and length are those of `name`.
         unsafe {
