@@ -9,6 +9,7 @@ mod flow;
 mod heat;
 mod inputs;
 mod instrument;
+mod labels;
 mod link;
 mod llvm;
 mod note;

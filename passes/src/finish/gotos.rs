@@ -14,6 +14,7 @@
 use super::job::{Blocks, Job};
 use super::short_cut;
 use crate::heat::Heat;
+use crate::labels::Lookup;
 use crate::llvm::{Block, Host, Opcode, Value};
 use anyhow::Result;
 use pathqual_core::optimize::{STICKY, cycles};
@@ -23,8 +24,10 @@ const SIZE: f64 = 2.0;
 
 fn test_first(host: &Host, goto: Value, label: Block, address: Value, counts: [f64; 2]) {
     let target = goto.operand(0);
+    let lookup = Lookup::of(host, target);
+    let indexed = lookup.and_then(|found| Some((found.index, *found.slots().get(&address)?)));
     short_cut::insert(host, goto, label, counts, |builder, [hit, miss]| {
-        let is_label = match target.index_in_table(address) {
+        let is_label = match indexed {
             Some((index, slot)) => builder.equals(index, slot),
             None => builder.is_same(target, address),
         };

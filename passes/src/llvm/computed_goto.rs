@@ -1,13 +1,21 @@
-//! What the way that a computed goto went says about the values that it was computed from.
+//! LLVM's utilities for labels as values, for the tables that hold them, and for the edges to them.
 
 use super::host::RawHost;
-use super::{Block, Host, Opcode, Value};
+use super::{Block, Host, Value};
+use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 
 unsafe extern "C" {
     fn pq_block_address(block: LLVMBasicBlockRef) -> LLVMValueRef;
-    fn pq_index_in_table(of: LLVMValueRef, label: LLVMValueRef, slot: &mut u64) -> LLVMValueRef;
-    fn pq_substitute_labels(host: *mut RawHost, jump: LLVMValueRef);
+    fn pq_definitive_initializer(global: LLVMValueRef) -> LLVMValueRef;
+    fn pq_last_stride(address: LLVMValueRef) -> u64;
+    fn pq_replace_after_edge(
+        host: *mut RawHost,
+        old: LLVMValueRef,
+        new: LLVMValueRef,
+        from: LLVMBasicBlockRef,
+        to: LLVMBasicBlockRef,
+    );
 }
 
 impl Block {
@@ -19,22 +27,30 @@ impl Block {
 }
 
 impl Value {
-    /// If this address is loaded from a constant table that has `label` once: the index of the
-    /// load, and the slot of the label.
-    pub fn index_in_table(self, label: Value) -> Option<(Value, u64)> {
-        let mut slot = 0;
-        // SAFETY: the handle rule; the shim accepts any values.
-        let index = Value::new(unsafe { pq_index_in_table(self.raw(), label.raw(), &mut slot) });
-        index.map(|index| (index, slot))
+    /// The array that this global holds whenever the program runs, with its elements as operands.
+    pub fn constant_array(self) -> Option<Value> {
+        // SAFETY: the handle rule; it is a global variable.
+        let held =
+            self.is_read_only_global().then(|| unsafe { pq_definitive_initializer(self.raw()) });
+        Value::new(held?).filter(|held| held.is(LLVMIsAConstantArray))
+    }
+
+    /// If this is a `getelementptr inbounds`, the bytes that each step of its last index adds.
+    pub fn stride_in_bounds(self) -> Option<u64> {
+        // SAFETY: the handle rule; it is a `getelementptr`.
+        let stride = unsafe {
+            (self.is(LLVMIsAGetElementPtrInst) && LLVMIsInBounds(self.raw()) != 0)
+                .then(|| pq_last_stride(self.raw()))
+        };
+        stride.filter(|&bytes| bytes > 0)
     }
 }
 
 impl Host {
-    /// After each label of the computed goto `jump`, replaces its address, and its index in a
-    /// constant table, by the constants that they must be there. No instruction comes or goes.
-    pub fn substitute_labels(&self, jump: Value) {
-        assert_eq!(jump.opcode(), Some(Opcode::LLVMIndirectBr));
-        // SAFETY: the handle rule; it is an `indirectbr`.
-        unsafe { pq_substitute_labels(self.raw, jump.raw()) }
+    /// Replaces the uses of `old` that can only be reached through the edge `from` → `to`.
+    pub fn replace_after_edge(&self, old: Value, new: Value, (from, to): (Block, Block)) {
+        assert!(!old.is_constant() && old.ty() == new.ty());
+        // SAFETY: the handle rule; the types agree, and only instructions use `old`.
+        unsafe { pq_replace_after_edge(self.raw, old.raw(), new.raw(), from.raw(), to.raw()) }
     }
 }

@@ -19,6 +19,7 @@ pub use report::save_changes;
 
 use crate::flow::{Flow, Unit};
 use crate::inputs::Functions;
+use crate::labels;
 use crate::llvm::{Host, Opcode};
 use crate::probes::{self, Probe, Shape};
 use anyhow::{Result, ensure};
@@ -135,7 +136,7 @@ fn optimize_function(
     if options.growth != Some(0) && (options.force || function.entry_count().is_some()) {
         let ends = flow.segments.values().map(|segment| segment.last());
         ends.filter(|end| end.opcode() == Some(Opcode::LLVMIndirectBr))
-            .for_each(|jump| host.substitute_labels(jump));
+            .for_each(|jump| labels::substitute(host, jump));
     }
     let values = Values::new(host);
     let body = read::body(host, &flow, &values, options.force);
