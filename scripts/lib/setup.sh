@@ -3,7 +3,10 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit
 
+# The LLVM that the scripts install and use, and the others that the tests also run on.
 llvm_version=22
+# shellcheck disable=SC2034 # For scripts/test.
+older_llvm_versions=(19)
 
 say() { printf '\n==> %s\n' "$*"; }
 
@@ -12,26 +15,31 @@ die() {
   exit 1
 }
 
-# The folder of LLVM's programs: where it is, or else where Debian will put it.
+# The folder of an LLVM's programs: where it is, or else where Debian will put it.
 llvm_bin() {
-  "${LLVM_CONFIG:-llvm-config-$llvm_version}" --bindir 2>/dev/null ||
-    echo "/usr/lib/llvm-$llvm_version/bin"
+  local version=${1:-$llvm_version} config
+  for config in ${LLVM_CONFIG:+"$LLVM_CONFIG"} "llvm-config-$version"; do
+    if [[ $("$config" --version 2>/dev/null) == "$version".* ]]; then
+      "$config" --bindir
+      return
+    fi
+  done
+  echo "/usr/lib/llvm-$version/bin"
 }
 
 # Whether the machine has what a Debian package provides, from that package or not.
 has() {
   local bin
-  bin=$(llvm_bin)
+  [[ $1 =~ ^(clang|lld|llvm|libclang-rt)[a-z-]*-([0-9]+) ]] && bin=$(llvm_bin "${BASH_REMATCH[2]}")
   case $1 in
-    "clang-$llvm_version" | "clang-format-$llvm_version" | "lld-$llvm_version")
-      [[ -x $bin/${1%-*} ]] ;;
-    "clang-tidy-$llvm_version" | "clangd-$llvm_version") [[ -x $bin/${1%-*} ]] ;;
-    "clang-tools-$llvm_version") [[ -x $bin/clang-scan-deps ]] ;;
-    "llvm-$llvm_version") [[ -x $bin/opt ]] ;;
-    "llvm-$llvm_version-dev") [[ -e $bin/../include/llvm/Pass.h ]] ;;
-    "llvm-$llvm_version-tools") [[ -x $bin/FileCheck && -x $bin/lit ]] ;;
-    "libclang-rt-$llvm_version-dev")
-      compgen -G "$("$bin/clang" -print-resource-dir)/lib/*/libclang_rt.profile*" ;;
+    clang-tools-*) [[ -x $bin/clang-scan-deps ]] ;;
+    clang-* | clangd-* | lld-*) [[ -x $bin/${1%-*} ]] ;;
+    llvm-*-dev) [[ -e $bin/../include/llvm/Pass.h ]] ;;
+    llvm-*-tools) [[ -x $bin/FileCheck ]] ;;
+    llvm-*) [[ -x $bin/opt ]] ;;
+    libclang-rt-*) compgen -G "$("$bin/clang" -print-resource-dir)/lib/*/libclang_rt.profile*" ;;
+    musl-tools) command -v musl-gcc ;;
+    qemu-user) command -v qemu-aarch64 ;;
     python3-venv) python3 -c 'import ensurepip' ;;
     dpkg-dev) command -v dpkg-shlibdeps ;;
     golang-go) command -v go ;;
