@@ -1,6 +1,6 @@
 /* Renders the same pages with four ways of fetching, and compares what they cost.
  *
- * Usage: prefetch [PAGES] */
+ * Usage: prefetch [PAGES [MBIT_PER_SECOND ROUND_TRIP_MICROSECONDS]] */
 #include "page.h"
 #include "store.h"
 
@@ -38,14 +38,24 @@ static uint64_t render_pages(const struct strategy *strategy, long pages) {
   return digest;
 }
 
+/* A whole number from 0 to a billion, or else -1. */
+static long number(const char *text) {
+  char *rest;
+  long value = strtol(text, &rest, 10);
+  return rest == text || *rest || value < 0 || value > 1000000000 ? -1 : value;
+}
+
 int main(int argc, char **argv) {
-  char *rest = "";
-  long pages = argc > 1 ? strtol(argv[1], &rest, 10) : 10000;
-  if (argc > 2 || *rest || pages <= 0) {
-    fputs("usage: prefetch [PAGES]\n", stderr);
+  long pages = argc > 1 ? number(argv[1]) : 10000;
+  struct link link = {0, 0};
+  if (argc == 4)
+    link = (struct link){number(argv[2]), number(argv[3])};
+  if (argc == 3 || argc > 4 || pages <= 0 || link.megabits_per_second < 0 ||
+      link.round_trip_microseconds < 0) {
+    fputs("usage: prefetch [PAGES [MBIT_PER_SECOND ROUND_TRIP_MICROSECONDS]]\n", stderr);
     return 2;
   }
-  start_store();
+  start_store(link);
   printf("%-12s %12s %12s %10s  %s\n", "fetching", "round trips", "bytes", "ms", "digest");
   for (size_t i = 0; i < sizeof strategies / sizeof *strategies; i++) {
     double start = milliseconds();

@@ -2,13 +2,16 @@
 #include "store.h"
 
 #include <arpa/inet.h>
+#include <errno.h>
 #include <netinet/tcp.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { ALL_FIELDS = (1 << FIELDS) - 1, MAX_RECORD = 1 << 17 };
@@ -47,8 +50,21 @@ static bool receive_all(void *data, size_t size) {
   return recv(connection, data, size, MSG_WAITALL) == (ssize_t)size;
 }
 
-static void serve(void) {
+/* Waits as long as `link` would take for one exchange of `bytes`. The client sends nothing
+ * meanwhile, so exchanges never share the link. */
+static void delay(struct link link, size_t bytes) {
+  int64_t nanoseconds = link.round_trip_microseconds * INT64_C(1000);
+  if (link.megabits_per_second)
+    nanoseconds += bytes * INT64_C(8000) / link.megabits_per_second;
+  struct timespec left = {nanoseconds / 1000000000, nanoseconds % 1000000000};
+  while (nanoseconds && nanosleep(&left, &left))
+    require(errno == EINTR, "nanosleep");
+}
+
+static void serve(struct link link) {
   static unsigned char reply[MAX_RECORD];
+  /* By default, Linux may oversleep by 50 microseconds. */
+  prctl(PR_SET_TIMERSLACK, 1ul);
   for (struct request request; receive_all(&request, sizeof request);) {
     size_t size = 0;
     for (int field = 0; field < FIELDS; field++)
@@ -56,11 +72,12 @@ static void serve(void) {
         memset(reply + size, (int)(request.record * 31 + field), sizes[field]);
         size += sizes[field];
       }
+    delay(link, sizeof request + size);
     send_all(reply, size);
   }
 }
 
-void start_store(void) {
+void start_store(struct link link) {
   struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
   struct sockaddr *generic = (struct sockaddr *)&address;
   socklen_t length = sizeof address;
@@ -78,7 +95,7 @@ void start_store(void) {
   close(server ? accepted : client);
   require(!setsockopt(connection, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int)), "setsockopt");
   if (!server) {
-    serve();
+    serve(link);
     _exit(0);
   }
 }

@@ -14,8 +14,13 @@ struct traffic {
   uint64_t round_trips, bytes;
 };
 
+/* The network that the server pretends to be behind. A zero adds no delay. */
+struct link {
+  long megabits_per_second, round_trip_microseconds;
+};
+
 /* Starts the server on a loopback port. It stops when this process disconnects or ends. */
-void start_store(void);
+void start_store(struct link link);
 void stop_store(void);
 
 void set_policy(enum policy policy);
