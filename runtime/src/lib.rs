@@ -7,8 +7,10 @@
 
 mod deferred;
 mod linux;
+mod profile;
 
-pub mod profile;
+#[path = "../../src/profile/binary/layout/mod.rs"]
+pub mod layout;
 
 #[cfg(standalone)]
 #[panic_handler]

@@ -2,7 +2,8 @@
 //
 // RUN: %in-empty-folder
 // RUN: llvm-nm --undefined-only %runtime | not grep ' U '
-// RUN: llvm-nm --extern-only --defined-only --just-symbol-name %runtime | not grep -v 'pathqual\|^$'
+// RUN: llvm-nm --extern-only --defined-only --just-symbol-name %runtime | not grep -v 'pathqual\|^$\|^__fork_handler$'
+// RUN: llvm-readelf --symbols %runtime | grep 'WEAK *HIDDEN .* __fork_handler$'
 // RUN: %build -fno-builtin -w -mllvm -pp-calls=1 %s %runtime -o app
 // RUN: ./app && ./app && %entry-counts prof | %worked6000
 // RUN: PATHQUAL_PROFILE_FILE=live%%c ./app && %entry-counts live | %worked3000

@@ -1,5 +1,9 @@
 //! The kernel's interface on the processors that share its generic one.
 
+use crate::layout::interface::largest_page_bytes;
+
+pub const LARGEST_PAGE_BYTES: usize = largest_page_bytes(false);
+
 /// The numbers of the system calls.
 #[derive(Clone, Copy)]
 pub enum Call {

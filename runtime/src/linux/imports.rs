@@ -24,10 +24,7 @@ pub struct Imports {
 // Stable Rust has no weak references.
 core::arch::global_asm!(
     ".weak __environ, getauxval, dl_iterate_phdr, __register_atfork, __cxa_finalize",
-    // A weak reference takes nothing from a static library, and musl's `fork` does not need this.
-    #[cfg(not(target_env = "musl"))]
-    ".weak pthread_atfork",
-    ".weak __pathqual_image_v1",
+    ".weak pthread_atfork, __pathqual_image_v1",
     ".hidden __pathqual_image_v1",
     ".pushsection .data.rel.ro.pathqual, \"aw\"",
     ".balign 8",

@@ -1,6 +1,6 @@
 //! What is particular to RISC-V. The functions promise and ask what those for x86-64 do.
 
-pub use super::generic::{Call, STATUS_MODE};
+pub use super::generic::{Call, LARGEST_PAGE_BYTES, STATUS_MODE};
 use core::arch::asm;
 
 #[inline(always)]

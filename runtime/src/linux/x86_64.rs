@@ -1,6 +1,9 @@
 //! What is particular to x86-64.
 
+use crate::layout::interface::largest_page_bytes;
 use core::arch::asm;
+
+pub const LARGEST_PAGE_BYTES: usize = largest_page_bytes(true);
 
 /// The numbers of the system calls.
 #[derive(Clone, Copy)]

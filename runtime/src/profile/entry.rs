@@ -24,6 +24,26 @@ fn watch_forks() -> bool {
     }
 }
 
+/// What musl's `fork` calls: with -1 before, and then with 0 in the parent and 1 in the child.
+///
+/// A weak reference takes nothing from a static library, so a static program has `pthread_atfork`
+/// only if it uses that itself. If it does, this gives way to the function that runs its handlers.
+/// If not, this takes the place of musl's empty one, which is weak too but comes later in the link.
+#[cfg(standalone)]
+extern "C" fn on_musl_fork(moment: c_int) {
+    if moment == 1 {
+        registry::in_new_child();
+    }
+}
+
+#[cfg(standalone)]
+core::arch::global_asm!(
+    ".weak __fork_handler",
+    ".hidden __fork_handler",
+    ".set __fork_handler, {handler}",
+    handler = sym on_musl_fork,
+);
+
 /// The first constructor of every module calls this. Constructors run one at a time.
 #[unsafe(no_mangle)]
 extern "C" fn __pathqual_register_v1(image: &'static Image) {

@@ -3,10 +3,11 @@
 
 use super::buffer::Text;
 use super::file::{File, Status};
-use super::layout::interface::{Image, LARGEST_PAGE_BYTES, Module};
+use super::layout::interface::{Image, Module};
 use super::layout::{SECTION_HEADER_WORDS, live_header};
 use super::store::{Contents, Store};
 use super::system::{self, Backing, Error, Result};
+use crate::linux::LARGEST_PAGE_BYTES;
 use core::sync::atomic::Ordering::Relaxed;
 
 /// Each process counts in sections of its own, which stay in the file until nobody counts in it.

@@ -46,5 +46,4 @@ mod system;
 mod table;
 mod trace;
 
-#[path = "../../../src/profile/binary/layout/mod.rs"]
-pub mod layout;
+use crate::layout;

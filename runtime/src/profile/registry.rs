@@ -13,7 +13,7 @@ static FIRST: AtomicPtr<Image> = AtomicPtr::new(null_mut());
 static THIS_COPY: RuntimeCopy = RuntimeCopy { dump, reset, next: AtomicPtr::new(null_mut()) };
 static HAS_BEGUN: AtomicBool = AtomicBool::new(false);
 
-/// The number of the process, if its children are not told that they are new; else 0.
+/// The number of the process, if its children may not be told that they are new; else 0.
 static UNWATCHED: AtomicU32 = AtomicU32::new(0);
 
 /// A list that is used only under the lock, which keeps its items loaded. It changes by single
@@ -80,6 +80,9 @@ pub extern "C" fn in_new_child() {
     // The thread that held the lock, if any, is not in this process.
     process::get().lock.release();
     locked(|| {
+        if UNWATCHED.load(Relaxed) != 0 {
+            note_unwatched();
+        }
         memory::forget();
         trace::restart();
         for image in images().iter() {

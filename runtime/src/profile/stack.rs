@@ -1,8 +1,7 @@
 //! A stack of the runtime's own, since the program's may have next to no room left.
 
-use super::layout::interface::LARGEST_PAGE_BYTES;
 use super::system::{self, Backing, Undisturbed};
-use crate::linux::{Call, call_on_stack};
+use crate::linux::{Call, LARGEST_PAGE_BYTES, call_on_stack};
 
 /// Several times what writing a profile takes. The lowest page is a guard.
 const STACK_BYTES: usize = LARGEST_PAGE_BYTES + (192 << 10);
