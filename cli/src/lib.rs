@@ -7,6 +7,7 @@ pub mod environment;
 pub mod installation;
 pub mod journal;
 pub mod recipe;
+pub mod runtimes;
 pub mod shell;
 pub mod toolchain;
 pub mod wrapper;
