@@ -12,8 +12,8 @@ use std::{env, fs, io};
 fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
     clang_options::write(&out)?;
-    runtime::build(&out);
     let mut files = bundle::headers()?;
+    files.extend(runtime::build(&out));
     files.push(("libpathqual_rt.a".to_owned(), out.join("libpathqual_rt.a")));
 
     // A build of the workspace leaves the plugin next to the commands, and needs no second one.

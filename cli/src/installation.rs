@@ -31,6 +31,12 @@ pub fn runtime() -> Result<PathBuf> {
     locate("libpathqual_rt.a")
 }
 
+/// A file that only some installations have.
+pub fn optional(name: &str) -> Result<Option<PathBuf>> {
+    let is_embedded = FILES.iter().any(|&(embedded, _)| embedded == name);
+    (is_embedded || executables()?.join(name).exists()).then(|| locate(name)).transpose()
+}
+
 /// The folder that holds `pathqual/*.h`.
 pub fn include_dir() -> Result<PathBuf> {
     let mut headers = locate("include/pathqual")?;

@@ -1,6 +1,7 @@
 //! `pathqual config`: paths for build files that call clang, opt or rustc themselves.
 
 use anyhow::Result;
+use pathqual_driver::runtimes::{self, Target};
 use pathqual_driver::{environment, installation, shell};
 
 const EXAMPLES: &str = "\
@@ -18,6 +19,9 @@ pub struct Config {
     /// The archive that instrumented programs link
     #[arg(long)]
     runtime: bool,
+    /// With --runtime: the archive for another machine, such as aarch64-linux-gnu
+    #[arg(long, value_name = "TRIPLE", requires = "runtime")]
+    target: Option<String>,
     /// The folder that holds pathqual/*.h
     #[arg(long)]
     include_dir: bool,
@@ -28,9 +32,10 @@ pub struct Config {
 
 impl Config {
     pub fn run(self) -> Result<()> {
+        let target = self.target.as_deref().map_or_else(Target::own, Target::named);
         let paths = [
             self.plugin.then(installation::plugin),
-            self.runtime.then(installation::runtime),
+            self.runtime.then(|| runtimes::require(&target)),
             self.include_dir.then(installation::include_dir),
             self.compilers.then(environment::compilers),
         ];

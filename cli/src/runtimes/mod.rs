@@ -18,10 +18,7 @@ pub fn find(target: &Target) -> Result<Option<PathBuf>> {
     match target.processor() {
         None => Ok(None),
         Some(ARCH) => installation::runtime().map(Some),
-        Some(processor) => {
-            let beside = installation::executables()?.join(format!("libpathqual_rt-{processor}.a"));
-            Ok(beside.exists().then_some(beside))
-        }
+        Some(processor) => installation::optional(&format!("libpathqual_rt-{processor}.a")),
     }
 }
 

@@ -7,7 +7,7 @@ use super::config_files::Configuration;
 use super::mismatches;
 use super::request::{self, Request};
 use super::{joined, replace_process, wait_for};
-use crate::{environment, installation, journal, toolchain};
+use crate::{environment, installation, journal, runtimes, toolchain};
 use anyhow::{Context, Result};
 use pathqual_core::options::ENVIRONMENT_VARIABLE;
 use std::ffi::OsString;
@@ -42,7 +42,7 @@ pub fn run(mut rustc: Command, arguments: Vec<OsString>) -> Result<ExitCode> {
         add_thin_lto(&mut rustc, &clang_flags, &job);
         add_plugin(&mut rustc, &request, &job)?;
     }
-    rustc.arg(joined("-Clink-arg=", unicode_name(installation::runtime()?)?));
+    add_runtime(&mut rustc, &request, &job)?;
     let units = usize::from(optimized || !job.is_for_the_build());
     journal::Entry::new(units, optimized, &job.programs()).record()?;
 
@@ -118,6 +118,18 @@ fn add_thin_lto(rustc: &mut Command, clang_flags: &[Argument], job: &Job) {
         let links = kinds.all(|kind| matches!(kind, "bin" | "cdylib" | "staticlib"));
         rustc.arg("-Cembed-bitcode=yes").args(links.then_some("-Clto=thin"));
     }
+}
+
+fn add_runtime(rustc: &mut Command, request: &Request, job: &Job) -> Result<()> {
+    let target = runtimes::Target::of_rustc(job.values("--target").last());
+    // Only optimized code meets the plugin, which also reports any bad option.
+    let options = request.checked_options().ok().filter(|_| job.optimizes()).unwrap_or_default();
+    if let Some(runtime) = runtimes::for_build(&target, &options)? {
+        rustc.arg(joined("-Clink-arg=", unicode_name(runtime)?));
+    }
+    let flag = options.instrument.generate.and(runtimes::late_link_flag(&target));
+    rustc.args(flag.map(|flag| joined("-Clink-arg=", flag)));
+    Ok(())
 }
 
 fn add_plugin(rustc: &mut Command, request: &Request, job: &Job) -> Result<()> {
