@@ -148,6 +148,12 @@ impl Report {
     }
 }
 
+/// A ratio as a change in percent: `-3.1%` is what `pathqual optimize` calls 3.1% less time.
+fn change(ratio: f64) -> String {
+    // Adding zero makes a negative zero positive.
+    format!("{:+.1}%", ((ratio - 1.0) * 1000.0).round() / 10.0 + 0.0)
+}
+
 fn processor_name() -> Option<String> {
     let processors = fs::read_to_string("/proc/cpuinfo").ok()?;
     let line = processors.lines().find(|line| line.starts_with("model name"))?;

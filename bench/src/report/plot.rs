@@ -3,7 +3,7 @@
 use svg::node::element::{Line, Rectangle, Text};
 use svg::{Document, Node};
 
-use super::{Heading, Report};
+use super::{Heading, Report, change};
 use crate::measure::statistics::{Ratio, geometric_mean};
 use crate::programs::Suite;
 
@@ -68,7 +68,7 @@ pub fn draw(report: &Report) -> Option<Document> {
         draw_group(&mut plot, &axis, group, TOP + group_height * index as f64);
     }
     plot.append(line(axis.x(1.0), TOP - 6.0, axis.x(1.0), bottom));
-    plot.append(text("1", axis.x(1.0), TOP - 10.0, "middle"));
+    plot.append(text("0", axis.x(1.0), TOP - 10.0, "middle"));
     for (index, Heading { name, baseline }) in columns.iter().enumerate() {
         let y = TOP + 20.0 * index as f64;
         plot.append(rectangle(LEGEND_LEFT, y, BAR, BAR, COLOURS[index % COLOURS.len()]));
@@ -113,7 +113,7 @@ fn draw_group(plot: &mut Document, axis: &Axis, group: &Group, top: f64) {
         plot.append(rectangle(start.min(end), y, (end - start).abs().max(1.0), BAR - 1.0, colour));
         plot.append(line(low, y + 5.0, high, y + 5.0));
         let (x, anchor) = if median < 1.0 { (low - 4.0, "end") } else { (high + 4.0, "start") };
-        plot.append(text(&format!("{median:.2}"), x, y + 8.5, anchor).set("font-size", 9));
+        plot.append(text(&change(median), x, y + 8.5, anchor).set("font-size", 9));
     }
 }
 

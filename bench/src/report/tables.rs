@@ -1,7 +1,7 @@
 //! Chooses and summarizes the figures that the tables show.
 
 use super::table::Table;
-use super::{Figures, Heading, Report, Row};
+use super::{Figures, Heading, Report, Row, change};
 use crate::columns::{BEST_CLANG, Pipeline};
 use crate::measure::statistics::{Ratio, geometric_mean, median};
 use crate::options::Mode;
@@ -10,7 +10,7 @@ use crate::programs::Suite;
 /// A column's figure over its baseline's, and the spread of that ratio if it has one.
 type Compare<'a> = &'a dyn Fn(&Figures, &Figures) -> Option<(f64, Option<f64>)>;
 
-/// The ratios, which are printed as well as saved.
+/// The changes over each baseline, which are printed as well as saved.
 pub fn main(report: &Report) -> String {
     let has_spread = report.mode != Mode::Instructions;
     let run: Compare = &|figures, baseline| {
@@ -60,9 +60,9 @@ pub fn details(report: &Report) -> String {
             let samples = figures.samples.concat();
             (!samples.is_empty()).then(|| format!("{:.1}", median(&samples) / unit))
         }),
-        absolute(report, "Spread of the ratio between links", |figures| {
+        absolute(report, "Spread of the change between links", |figures| {
             let ratio = figures.ratio.filter(|_| figures.samples[0].len() > 1)?;
-            Some(format!("±{:.3}", ratio.link_spread))
+            Some(format!("±{:.1}%", ratio.link_spread * 100.0))
         }),
         absolute(report, "Bytes of .text", |figures| Some(figures.text_bytes.to_string())),
         absolute(report, "Compile CPU seconds", |it| Some(format!("{:.2}", it.compile_seconds))),
@@ -105,8 +105,10 @@ fn ratios(
     let ratio = |row: &Row, column: &str| compare(row.figures(column)?, row.figures(baseline)?);
     let program_line = |row: &Row| {
         line(row.name, columns, |column| match ratio(row, column) {
-            Some((value, Some(spread))) => Some(format!("{value:.3} ±{spread:.3}")),
-            Some((value, None)) => Some(format!("{value:.3}")),
+            Some((value, Some(spread))) => {
+                Some(format!("{} ±{:.1}", change(value), spread * 100.0))
+            }
+            Some((value, None)) => Some(change(value)),
             None => ratio(row, baseline).and(failure(row, column)),
         })
     };
@@ -119,14 +121,14 @@ fn ratios(
             let values: Vec<_> = values(rows, column).iter().map(|(value, _)| *value).collect();
             let (count, total) = (values.len(), rows.len());
             let share = if count < total { format!(" ({count} of {total})") } else { "".into() };
-            (count > 0 && total > 1).then(|| format!("{:.3}{share}", geometric_mean(&values)))
+            (count > 0 && total > 1).then(|| change(geometric_mean(&values)) + &share)
         })
     };
     let worst = |group: &str, rows: &[&Row]| {
         line(&format!("**worst, {group}**"), columns, |column| {
             let (value, name) =
                 values(rows, column).into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-            (rows.len() > 1).then(|| format!("{value:.3} ({name})"))
+            (rows.len() > 1).then(|| format!("{} ({name})", change(value)))
         })
     };
     let suite = |suite| report.programs.iter().filter(|row| row.suite == suite).collect::<Vec<_>>();
@@ -214,15 +216,15 @@ mod tests {
         let expected = "\
 ### Instructions over pgo
 
-| program           | new       | gcc            |
-|-------------------|-----------|----------------|
-| a                 | 0.500     | 1.500          |
-| b                 | 2.000     |                |
-| **mean, tuning**  | 1.000     | 1.500 (1 of 2) |
-| **worst, tuning** | 2.000 (b) | 1.500 (a)      |
-| c                 | 0.125     | 1.500          |
-| **mean, all**     | 0.500     | 1.500 (2 of 3) |
-| k                 | 9.000     |                |
+| program           | new         | gcc             |
+|-------------------|-------------|-----------------|
+| a                 | -50.0%      | +50.0%          |
+| b                 | +100.0%     |                 |
+| **mean, tuning**  | +0.0%       | +50.0% (1 of 2) |
+| **worst, tuning** | +100.0% (b) | +50.0% (a)      |
+| c                 | -87.5%      | +50.0%          |
+| **mean, all**     | -50.0%      | +50.0% (2 of 3) |
+| k                 | +800.0%     |                 |
 
 ";
         assert_eq!(main(&report).split("### .text").next(), Some(expected));
