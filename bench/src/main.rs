@@ -4,7 +4,7 @@
 //! programs x columns -> build (cached steps) -> checksums -> measure -> report
 //! ```
 //!
-//! `docs/benchmark.md` describes the method.
+//! `docs/internals/benchmark.md` describes the method.
 
 mod build;
 mod columns;

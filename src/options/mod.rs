@@ -239,7 +239,7 @@ mod tests {
 
     #[test]
     fn the_manual_has_a_row_for_every_option() {
-        let manual = include_str!("../../docs/options.md");
+        let manual = include_str!("../../docs/reference/options.md");
         for spec in table() {
             let has_row = ["`", "=", "["]
                 .iter()

@@ -114,7 +114,7 @@ pub(super) const TABLE: &[OptionSpec] = &[
         "narrow",
         narrow,
         BOTH,
-        "copy only from the join that drowns a fact to its use, not from the start of the hot path"
+        "copy only from the join that loses a fact to its use, not from the start of the hot path"
     ),
     switch!("reduce", reduce, BOTH, "merge the copies that win the same or too little"),
     switch!("back-edges", back_edges, BOTH, "let facts run on over back edges"),
