@@ -8,9 +8,13 @@
 using namespace llvm;
 using namespace llvm::opt;
 
-// These two are from clang's own headers, which are a package of 300 MB.
+// These are from clang's own headers, which are a package of 300 MB. A clang has one of the two
+// functions.
 namespace clang {
-const OptTable &getDriverOptTable();
+[[gnu::weak]] const OptTable &getDriverOptTable();
+namespace driver {
+[[gnu::weak]] const OptTable &getDriverOptTable();
+}
 constexpr unsigned LinkerInput = 1 << 5;
 } // namespace clang
 
@@ -52,7 +56,8 @@ static std::string shape(Option O) {
 }
 
 int main() {
-  const OptTable &Table = clang::getDriverOptTable();
+  const OptTable &Table =
+      clang::getDriverOptTable ? clang::getDriverOptTable() : clang::driver::getDriverOptTable();
   for (unsigned Id = 1; Id <= Table.getNumOptions(); ++Id) {
     Option O = Table.getOption(Id), Meant = O.getUnaliasedOption();
     for (const char *Prefix : {"-", "--"}) {

@@ -1,10 +1,12 @@
 //! Takes the table of the driver's options from clang's library, so that the wrappers split a
 //! command line as clang does without having to start it twice.
 
+use pathqual_llvm_finder::{Llvm, SUPPORTED};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{env, fs, io};
+use std::{fs, io};
+use xxhash_rust::xxh3::xxh3_64;
 
 fn output(command: &mut Command) -> io::Result<String> {
     match command.stderr(Stdio::inherit()).output() {
@@ -14,57 +16,79 @@ fn output(command: &mut Command) -> io::Result<String> {
     }
 }
 
-fn llvm_config() -> io::Result<PathBuf> {
-    println!("cargo::rerun-if-env-changed=LLVM_SYS_221_PREFIX");
-    if let Some(prefix) = env::var_os("LLVM_SYS_221_PREFIX") {
-        return Ok(Path::new(&prefix).join("bin/llvm-config"));
-    }
-    let is_22 = |name: &&str| {
-        output(Command::new(name).arg("--version")).is_ok_and(|text| text.starts_with("22."))
-    };
-    let found = ["llvm-config-22", "llvm-config22", "llvm-config"].into_iter().find(is_22);
-    let advice = "LLVM 22 was not found: install llvm-22-dev, or set LLVM_SYS_221_PREFIX";
-    found.map(PathBuf::from).ok_or_else(|| io::Error::other(advice))
-}
-
 /// Without clang's development package the library has only its versioned name.
-fn clang_library(folder: &Path) -> io::Result<PathBuf> {
+fn clang_library(folder: &Path, major: u32) -> io::Result<PathBuf> {
     let mut files = fs::read_dir(folder)?.flatten();
     let found =
         files.find(|file| file.file_name().as_encoded_bytes().starts_with(b"libclang-cpp.so"));
-    let advice = format!("{} holds no libclang-cpp.so: install clang-22", folder.display());
+    let advice = format!("{} holds no libclang-cpp.so: install clang-{major}", folder.display());
     found.map(|file| file.path()).ok_or_else(|| io::Error::other(advice))
 }
 
-/// Leaves `clang_options.rs` in `out`: `TABLE`, in the order of the spellings, and its `TEXTS`.
-pub fn write(out: &Path) -> io::Result<()> {
+/// Leaves two files in `out`. `clang_options.rs` has `TABLES`, each in the order of the spellings,
+/// and their `TEXTS`. `llvms.rs` has the versions that are `SUPPORTED`, and those that are `SERVED`.
+pub fn write(llvms: &[Llvm], out: &Path) -> io::Result<()> {
     println!("cargo::rerun-if-changed=build/clang_options.cpp");
-    let config = llvm_config()?;
-    let ask = |question| output(Command::new(&config).arg(question));
-    let libraries = PathBuf::from(ask("--libdir")?.trim());
-    let printer = out.join("clang_options");
+    let (mut tables, mut texts, mut served) = (String::new(), String::new(), Vec::new());
+    for llvm in llvms {
+        match print(llvm, out) {
+            Ok(printed) => {
+                tables += &format!("({}, &[\n{}]),", llvm.major, rows(&printed, &mut texts)?);
+                served.push(llvm.major);
+            }
+            Err(error) => println!("cargo::warning=LLVM {} is left out: {error}", llvm.major),
+        }
+    }
+    if served.is_empty() {
+        return Err(io::Error::other("clang's table of options could not be read"));
+    }
+    let code = format!(
+        "static TEXTS: &str = {texts:?};\nstatic TABLES: &[(u32, &[Row])] = &[{tables}];\n"
+    );
+    fs::write(out.join("clang_options.rs"), code)?;
+    let code = format!(
+        "pub const SUPPORTED: &[u32] = &{SUPPORTED:?};\npub const SERVED: &[u32] = &{served:?};\n"
+    );
+    fs::write(out.join("llvms.rs"), code)
+}
+
+/// What `clang_options.cpp` prints. It takes seconds to compile, so that is done once.
+fn print(llvm: &Llvm, out: &Path) -> io::Result<String> {
+    let libraries = PathBuf::from(llvm.ask("--libdir")?);
+    let library = clang_library(&libraries, llvm.major)?;
+    let source = fs::read("build/clang_options.cpp")?;
+    let key =
+        xxh3_64(format!("{library:?} {:?} {source:?}", library.metadata()?.modified()?).as_bytes());
+    let printer = out.join(format!("clang_options-{key:016x}"));
+    if let Ok(printed) = output(&mut Command::new(&printer)) {
+        return Ok(printed);
+    }
     let mut compiler = cc::Build::new().cpp(true).opt_level(0).get_compiler().to_command();
     output(
         compiler
             .args(["-w", "build/clang_options.cpp", "-o"])
             .arg(&printer)
-            .args(ask("--cxxflags")?.split_whitespace())
-            .arg(clang_library(&libraries)?)
+            .args(llvm.ask("--cxxflags")?.split_whitespace())
+            .arg("-Wl,--no-as-needed")
+            .arg(library)
             .args(["-Xlinker", "-rpath", "-Xlinker"])
             .args([&libraries, Path::new("-L"), &libraries])
-            .args(ask("--libs")?.split_whitespace()),
+            .args(llvm.ask("--libs")?.split_whitespace()),
     )?;
+    output(&mut Command::new(printer))
+}
 
-    let printed = output(&mut Command::new(printer))?;
+/// The code of the rows that were `printed`, whose words are added to `texts`.
+fn rows(printed: &str, texts: &mut String) -> io::Result<String> {
     let mut rows: Vec<Vec<&str>> = printed.lines().map(|row| row.split('\t').collect()).collect();
     rows.sort_by_key(|row| row[0]);
-    let (mut code, mut texts) = (String::new(), String::new());
+    let mut code = String::new();
     for row in rows {
         let [spelling, shape, name, implied, is_linker_input] = row[..] else {
             return Err(io::Error::other(format!("cannot read clang's option {row:?}")));
         };
         let [spelling, name, implied] = [spelling, name, implied].map(|text| {
-            texts += text;
+            *texts += text;
             format!("Text({}, {})", texts.len() - text.len(), texts.len())
         });
         let _ = writeln!(
@@ -73,6 +97,5 @@ pub fn write(out: &Path) -> io::Result<()> {
              implied: {implied}, is_linker_input: {is_linker_input} }},"
         );
     }
-    let code = format!("static TEXTS: &str = {texts:?};\nstatic TABLE: &[Row] = &[\n{code}];\n");
-    fs::write(out.join("clang_options.rs"), code)
+    Ok(code)
 }

@@ -11,7 +11,12 @@ use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
-    clang_options::write(&out)?;
+    if let Err(error) =
+        pathqual_llvm_finder::find(&out).and_then(|llvms| clang_options::write(&llvms, &out))
+    {
+        println!("cargo::error={error}");
+        return Ok(());
+    }
     let mut files = bundle::headers()?;
     files.extend(runtime::build(&out));
     files.push(("libpathqual_rt.a".to_owned(), out.join("libpathqual_rt.a")));

@@ -9,11 +9,11 @@ pub fn build(out: &Path, is_release: bool) -> io::Result<PathBuf> {
     for input in ["passes", "src", "Cargo.toml", "Cargo.lock"] {
         println!("cargo::rerun-if-changed=../{input}");
     }
-    println!("cargo::rerun-if-env-changed=LLVM_SYS_221_PREFIX");
+    let (profile, folder) = if is_release { ("plugin", "plugin") } else { ("dev", "debug") };
     let target = out.join("plugin");
     let status = Command::new(env::var_os("CARGO").expect("Cargo sets CARGO"))
         .args(["build", "--locked", "--package=pathqual-passes", "--manifest-path=../Cargo.toml"])
-        .args(is_release.then_some("--release"))
+        .args(["--profile", profile])
         .env("CARGO_TARGET_DIR", &target)
         .env("CARGO_BUILD_BUILD_DIR", &target)
         .env_remove("CARGO_BUILD_TARGET")
@@ -22,5 +22,5 @@ pub fn build(out: &Path, is_release: bool) -> io::Result<PathBuf> {
     if !status.success() {
         return Err(io::Error::other("the plugin did not build; the reason is above"));
     }
-    Ok(target.join(if is_release { "release" } else { "debug" }).join("libpathqual.so"))
+    Ok(target.join(folder).join("libpathqual.so"))
 }

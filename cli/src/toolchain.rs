@@ -1,16 +1,19 @@
-//! Finds the real compilers. A plugin loads only into the LLVM release that it was built for.
+//! Finds the real compilers. The plugin loads only into the LLVMs that it was built for.
 
 use crate::installation::{self, WRAPPER};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::env;
 use std::ffi::{OsStr, OsString};
+use std::fmt::{self, Display};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
-/// The major version of LLVM.
-pub const LLVM: &str = "22";
+// Major versions of LLVM, newest first: those that pathqual is tested on, and those that this
+// installation was built for.
+include!(concat!(env!("OUT_DIR"), "/llvms.rs"));
 
 /// The variable that names the clang to run.
 pub const CLANG_VARIABLE: &str = "PATHQUAL_CLANG";
@@ -43,24 +46,58 @@ fn resolves_to(path: &Path, name: &str) -> bool {
     path.canonicalize().is_ok_and(|real| real.ends_with(name))
 }
 
-/// A clang of the right version, or an error that says how to get one.
-pub fn clang() -> Result<PathBuf> {
+/// The clang in use, with its major version.
+static CLANG: LazyLock<Result<(PathBuf, u32)>> = LazyLock::new(|| {
     if let Some(name) = env::var_os(CLANG_VARIABLE).filter(|name| !name.is_empty()) {
         let found = programs(&name).next().with_context(|| {
             format!("{CLANG_VARIABLE} names {}, which is not a clang", name.display())
         })?;
         return checked(found);
     }
-    let usual = [format!("clang-{LLVM}"), format!("/usr/lib/llvm-{LLVM}/bin/clang")];
-    let names = usual.iter().map(String::as_str).chain(["clang"]);
     let mut first_refusal = None;
-    for found in names.flat_map(real_programs) {
-        match checked(found) {
-            Ok(clang) => return Ok(clang),
-            Err(refusal) => _ = first_refusal.get_or_insert(refusal),
+    for &llvm in SERVED {
+        for found in usual_clangs(llvm) {
+            match checked(found) {
+                Ok(clang) if clang.1 == llvm => return Ok(clang),
+                Ok(_) => {}
+                Err(refusal) => _ = first_refusal.get_or_insert(refusal),
+            }
         }
     }
-    bail!(first_refusal.map_or_else(|| needs_clang("none was found"), |error| error.to_string()))
+    Err(first_refusal.unwrap_or_else(|| anyhow!(needs_clang("none was found"))))
+});
+
+fn usual_clangs(llvm: u32) -> impl Iterator<Item = PathBuf> {
+    let names =
+        [format!("clang-{llvm}"), format!("/usr/lib/llvm-{llvm}/bin/clang"), "clang".into()];
+    names.into_iter().flat_map(real_programs)
+}
+
+/// The clang that the user has named, or else the newest that is served. The error says how to get
+/// one.
+pub fn clang() -> Result<PathBuf> {
+    CLANG.as_ref().map(|(clang, _)| clang.clone()).map_err(|error| anyhow!("{error:#}"))
+}
+
+/// The major version of [`clang`], or of the one to install.
+pub fn llvm() -> u32 {
+    CLANG.as_ref().map_or(SERVED[0], |&(_, llvm)| llvm)
+}
+
+/// Shows as [`llvm`] does, for the names of programs and packages.
+pub const LLVM: InUse = InUse;
+
+pub struct InUse;
+
+impl Display for InUse {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        llvm().fmt(out)
+    }
+}
+
+/// A clang of this major version, whether or not it is served.
+pub fn clang_of(llvm: u32) -> Option<PathBuf> {
+    usual_clangs(llvm).find(|clang| llvm_of(clang) == Some(llvm))
 }
 
 /// The tool `name` in the folder of `clang`, where clang itself looks first.
@@ -70,13 +107,17 @@ pub fn tool_beside(clang: &Path, name: &str) -> Option<PathBuf> {
 
 /// The LLVM tool `name` that belongs with `clang`.
 pub fn llvm_tool(clang: &Path, name: &str) -> Option<PathBuf> {
-    let usual = [format!("{name}-{LLVM}"), format!("/usr/lib/llvm-{LLVM}/bin/{name}")];
-    tool_beside(clang, name).or_else(|| usual.iter().flat_map(programs).next())
+    tool_beside(clang, name).or_else(|| {
+        let llvm = llvm_of(clang)?;
+        let usual = [format!("{name}-{llvm}"), format!("/usr/lib/llvm-{llvm}/bin/{name}")];
+        usual.iter().flat_map(programs).next()
+    })
 }
 
 pub fn llvm_profdata(clang: &Path) -> Result<PathBuf> {
     llvm_tool(clang, "llvm-profdata").with_context(|| {
-        format!("clang's PGO needs llvm-profdata. Install it (`apt install llvm-{LLVM}`).")
+        let llvm = llvm_of(clang).unwrap_or_else(llvm);
+        format!("clang's PGO needs llvm-profdata. Install it (`apt install llvm-{llvm}`).")
     })
 }
 
@@ -85,38 +126,75 @@ pub fn check_rustc(rustc: &Path) -> Result<String> {
     let found = answer(Command::new(rustc).arg("-vV"));
     let version = found.and_then(|text| word_after("LLVM version: ", &text));
     let version = version.with_context(|| format!("{} does not run", rustc.display()))?;
+    let llvm = major(&version).unwrap_or_default();
     ensure!(
-        is_supported(&version),
-        "pathqual needs a rustc built on LLVM {LLVM}, but {} uses LLVM {version}. Rust 1.95 is \
-         one: `rustup toolchain install 1.95`, then set RUSTUP_TOOLCHAIN=1.95.",
-        rustc.display()
+        SERVED.contains(&llvm),
+        "pathqual needs a rustc built on LLVM {}, but {} uses LLVM {version}. {}",
+        served(),
+        rustc.display(),
+        how_to_serve(llvm).unwrap_or_else(|| {
+            let rust = RUST_RELEASES.iter().find(|(llvm, _)| SERVED.contains(llvm));
+            rust.map_or_else(String::new, |(_, rust)| {
+                format!(
+                    "Rust {rust} is one: `rustup toolchain install {rust}`, then set \
+                 RUSTUP_TOOLCHAIN={rust}."
+                )
+            })
+        })
     );
     Ok(version)
 }
 
+/// A release of Rust for each LLVM.
+const RUST_RELEASES: [(u32, &str); 2] = [(22, "1.95"), (19, "1.86")];
+
+fn served() -> String {
+    Vec::from_iter(SERVED.iter().map(u32::to_string)).join(" or ")
+}
+
+/// The remedy for an LLVM that is supported, but that this installation was built without.
+pub fn how_to_serve(llvm: u32) -> Option<String> {
+    (SUPPORTED.contains(&llvm) && !SERVED.contains(&llvm)).then(|| {
+        format!(
+            "This installation was built without LLVM {llvm}: install its headers (`apt install \
+             llvm-{llvm}-dev`), then install pathqual again."
+        )
+    })
+}
+
 fn needs_clang(but: &str) -> String {
     format!(
-        "pathqual needs clang {LLVM}, but {but}. Install it (`apt install clang-{LLVM}`), or set \
-         {CLANG_VARIABLE} to its path."
+        "pathqual needs clang {}, but {but}. Install it (`apt install clang-{}`), or set \
+         {CLANG_VARIABLE} to its path.",
+        served(),
+        SERVED[0]
     )
 }
 
-/// Asking clang costs as much as a small compile, so its real path is believed if that tells.
-fn checked(clang: PathBuf) -> Result<PathBuf> {
-    if resolves_to(&clang, &format!("llvm-{LLVM}/bin/clang")) {
-        return Ok(clang);
+fn checked(clang: PathBuf) -> Result<(PathBuf, u32)> {
+    let llvm = llvm_of(&clang);
+    if let Some(llvm) = llvm.filter(|llvm| SERVED.contains(llvm)) {
+        return Ok((clang, llvm));
     }
-    let version = clang_version(&clang);
-    let is = version.as_ref().map_or("is not clang".to_owned(), |v| format!("is version {v}"));
-    ensure!(
-        version.is_some_and(|version| is_supported(&version)),
-        needs_clang(&format!("{} {is}", clang.display()))
-    );
-    Ok(clang)
+    let is = clang_version(&clang).map_or("is not clang".to_owned(), |v| format!("is version {v}"));
+    let is = format!("{} {is}", clang.display());
+    match llvm.and_then(how_to_serve) {
+        Some(remedy) => bail!("{is}. {remedy}"),
+        None => bail!(needs_clang(&is)),
+    }
 }
 
-fn is_supported(llvm_version: &str) -> bool {
-    llvm_version.split('.').next() == Some(LLVM)
+/// Asking clang costs as much as a small compile, so its real path is believed if that tells.
+fn llvm_of(clang: &Path) -> Option<u32> {
+    let by_path = || {
+        let real = clang.canonicalize().ok()?;
+        real.to_str()?.strip_suffix("/bin/clang")?.rsplit_once("/llvm-")?.1.parse().ok()
+    };
+    by_path().or_else(|| major(&clang_version(clang)?))
+}
+
+fn major(version: &str) -> Option<u32> {
+    version.split('.').next()?.parse().ok()
 }
 
 pub fn clang_version(clang: &Path) -> Option<String> {

@@ -53,7 +53,14 @@ bool pq_run_passes(PqHost *Host, Function *F, PqText Pipeline) {
         Into.addPass(ConstantDivisorsFirst());
         return true;
       });
-  if (errorToBool(Builder.parsePassPipeline(Passes, Pipeline.str())))
+  std::string Text = Pipeline.str().str();
+#if LLVM_VERSION_MAJOR < 22
+  // Here it is a part of switch-to-lookup.
+  constexpr StringLiteral Unknown = "switch-to-arithmetic;";
+  if (size_t At = Text.find(Unknown); At != Text.npos)
+    Text.erase(At, Unknown.size());
+#endif
+  if (errorToBool(Builder.parsePassPipeline(Passes, Text)))
     return false;
   Passes.run(*F, Host->Functions);
   return true;

@@ -65,7 +65,13 @@ SmallVector<Use *> detachUses(Instruction *Original) {
 void repair(Instruction *Original, ArrayRef<Instruction *> Clones, ArrayRef<Use *> Uses) {
   BasicBlock *Home = Original->getParent();
   SmallVector<DbgVariableRecord *> Records;
+#if LLVM_VERSION_MAJOR >= 22
   findDbgUsers(Original, Records);
+#else
+  // A pass manager has turned every debug intrinsic into a record.
+  SmallVector<DbgVariableIntrinsic *> Intrinsics;
+  findDbgUsers(Intrinsics, Original, &Records);
+#endif
   if (Uses.empty() && Records.empty())
     return;
 
@@ -152,7 +158,7 @@ void pq_copy_blocks(PqCopy *Begin, size_t Count) {
     rebuildPhis(Copy.Block, Origins);
   // SSAUpdater reuses any phi whose operands fit. So no phi may show an operand that is still to
   // change, and a use that a reused phi gains must not be mistaken for one of its own.
-  auto Detached = map_to_vector<0>(Made.keys(), detachUses);
+  auto Detached = map_to_vector<0>(make_first_range(Made), detachUses);
   for (auto [Entry, Uses] : zip(Made, Detached))
     repair(Entry.first, Entry.second, Uses);
 }

@@ -6,6 +6,11 @@
 
 using namespace llvm;
 
+#if LLVM_VERSION_MAJOR < 20
+// Hosts print this kind as it is, with no place.
+using DiagnosticInfoGeneric = DiagnosticInfoInlineAsm;
+#endif
+
 extern "C" {
 
 // With an instruction, the message carries its source line.

@@ -22,6 +22,24 @@ const char *reason(InlineResult Result) {
   return Result.isSuccess() ? nullptr : Result.getFailureReason();
 }
 
+#if LLVM_VERSION_MAJOR < 22
+// InlineFunction makes its tests only on the way to inlining. These refuse at least as much.
+InlineResult CanInlineCallSite(const CallBase &Call, InlineFunctionInfo &) {
+  const Function &Caller = *Call.getCaller(), &Callee = *Call.getCalledFunction();
+  auto Personality = [](const Function &F) { return F.getPersonalityFn()->stripPointerCasts(); };
+  if (isa<CallBrInst>(Call) || Call.hasOperandBundlesOtherThan({LLVMContext::OB_kcfi}))
+    return InlineResult::failure("unsupported operand bundle");
+  if (Call.isConvergent())
+    return InlineResult::failure("convergent call");
+  if (Callee.hasGC() && Caller.hasGC() && Callee.getGC() != Caller.getGC())
+    return InlineResult::failure("incompatible GC");
+  if (Callee.hasPersonalityFn() && Caller.hasPersonalityFn() &&
+      Personality(Callee) != Personality(Caller))
+    return InlineResult::failure("incompatible personality");
+  return InlineResult::success();
+}
+#endif
+
 } // namespace
 
 extern "C" {

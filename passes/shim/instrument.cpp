@@ -7,6 +7,7 @@
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/MDBuilder.h"
+#include "llvm/TargetParser/Triple.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Local.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
@@ -26,7 +27,7 @@ void pq_gather_static_allocas(Function *F) {
   auto Top = F->getEntryBlock().getFirstNonPHIOrDbgOrAlloca();
   for (Instruction &I : make_early_inc_range(make_range(Top, F->getEntryBlock().end())))
     if (auto *Alloca = dyn_cast<AllocaInst>(&I); Alloca && Alloca->isStaticAlloca() && &I != &*Top)
-      Alloca->moveBefore(Top);
+      Alloca->moveBefore(F->getEntryBlock(), Top);
 }
 
 BasicBlock *pq_block_on_edges(BasicBlock *From, BasicBlock *To) {
@@ -136,9 +137,9 @@ Function *pq_create_function(PqHost *Host, FunctionType *Type, PqText Name) {
 }
 
 bool pq_targets_64_bit_elf(PqHost *Host) {
-  const Triple &Target = Host->M.getTargetTriple();
+  Triple Target(Host->M.getTargetTriple());
   return Target.getArch() == Triple::UnknownArch ||
          (Target.isOSBinFormatELF() && Target.isArch64Bit() && Target.isLittleEndian() &&
-          !Target.isGPU());
+          !Target.isAMDGPU() && !Target.isNVPTX() && !Target.isSPIRV());
 }
 }

@@ -8,7 +8,12 @@
 #include "llvm/CodeGen/TargetPassConfig.h"
 #include "llvm/MC/MCContext.h"
 #include "llvm/Support/CommandLine.h"
+#if LLVM_VERSION_MAJOR >= 21
 #include "llvm/Target/RegisterTargetPassConfigCallback.h"
+#else
+#include "llvm/IR/LegacyPassManagers.h"
+#include "llvm/InitializePasses.h"
+#endif
 
 using namespace llvm;
 
@@ -109,20 +114,46 @@ struct BeforeLayout : MachineFunctionPass {
   }
 };
 
+#if LLVM_VERSION_MAJOR >= 21
+
+template <typename Ours> void insertAfter(char &Theirs) {
+  static RegisterTargetPassConfigCallback Inserted(
+      [&Theirs](TargetMachine &, PassManagerBase &, TargetPassConfig *Passes) {
+        Passes->insertPass(&Theirs, &Ours::ID);
+      });
+}
+
+#else
+
+// A plugin never sees the code generator's pipeline, but that asks the registry for its passes.
+// There Ours takes the place of Theirs, and schedules it before itself.
+template <typename Ours> void insertAfter(char &Theirs) {
+  static PassInfo::NormalCtor_t MakeTheirs;
+  struct Both : Ours {
+    void preparePassManager(PMStack &Managers) override {
+      Managers.top()->getTopLevelManager()->schedulePass(MakeTheirs());
+    }
+  };
+  PassRegistry &Registry = *PassRegistry::getPassRegistry();
+  initializeCodeGen(Registry);
+  auto *Entry = const_cast<PassInfo *>(Registry.getPassInfo(&Theirs));
+  MakeTheirs = Entry->getNormalCtor();
+  Entry->setNormalCtor([]() -> Pass * { return new Both; });
+}
+
+#endif
+
 } // namespace
 
 void pqRegisterMachinePass() {
   static RegisterPass<KeepApart> Known("pathqual-apart", "Keep the ends of hot blocks apart");
   static RegisterPass<PinHandlers> Pins("pathqual-handlers", "Keep handlers from being copied");
   static RegisterPass<BeforeLayout> Too("pathqual-layout", "Bound the time of block placement");
-  static RegisterTargetPassConfigCallback Inserted(
-      [](TargetMachine &, PassManagerBase &, TargetPassConfig *Passes) {
-        // After register allocation, which adds instructions, and before the first branch folding.
-        Passes->insertPass(&PostRAMachineSinkingID, &KeepApart::ID);
-        Passes->insertPass(&ExpandPostRAPseudosID, &PinHandlers::ID);
-        // After tail duplication, which adds jumps.
-        Passes->insertPass(&ExpandPostRAPseudosID, &BeforeLayout::ID);
-      });
+  // After register allocation, which adds instructions, and before the first branch folding.
+  insertAfter<KeepApart>(PostRAMachineSinkingID);
+  insertAfter<PinHandlers>(ExpandPostRAPseudosID);
+  // After tail duplication, which adds jumps.
+  insertAfter<BeforeLayout>(ExpandPostRAPseudosID);
 }
 
 extern "C" void pq_keep_apart(Instruction *Terminator) {

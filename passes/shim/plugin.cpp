@@ -3,8 +3,12 @@
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Passes/PassBuilder.h"
-#include "llvm/Plugins/PassPlugin.h"
 #include "llvm/Support/CommandLine.h"
+#if LLVM_VERSION_MAJOR >= 22
+#include "llvm/Plugins/PassPlugin.h"
+#else
+#include "llvm/Passes/PassPlugin.h"
+#endif
 
 using namespace llvm;
 
@@ -54,16 +58,10 @@ struct PathqualPass : PassInfoMixin<PathqualPass> {
 // Two attributes of functions, which link.rs explains.
 constexpr StringLiteral Waiting = "pathqual-waiting", Held = "pathqual-held";
 
-struct HoldWaiting : PassInfoMixin<HoldWaiting> {
-  PreservedAnalyses run(Function &F, FunctionAnalysisManager &) {
-    if (F.hasFnAttribute(Waiting))
-      F.addFnAttr(Held);
-    return PreservedAnalyses::all();
-  }
-
-  static StringRef name() { return "pathqual-hold"; }
-  static bool isRequired() { return true; }
-};
+void holdWaiting(Function &F) {
+  if (F.hasFnAttribute(Waiting))
+    F.addFnAttr(Held);
+}
 
 bool isNotHeld(StringRef, Any Unit) {
   const Function *F = nullptr;
@@ -108,19 +106,18 @@ void registerCallbacks(PassBuilder &PB) {
     };
   };
   PB.registerPipelineStartEPCallback(At(PqPlace::PipelineStart));
-  PB.registerPipelineEarlySimplificationEPCallback(
+  pqRegisterWithPhase(
+      PB,
       [=](ModulePassManager &MPM, OptimizationLevel Level, Phase Now) {
         if (Now == Phase::ThinLTOPostLink)
           At(PqPlace::LinkStart)(MPM, Level);
-      });
-  PB.registerOptimizerEarlyEPCallback(
+      },
       [=](ModulePassManager &MPM, OptimizationLevel Level, Phase Now) {
         At(Now == Phase::ThinLTOPreLink    ? PqPlace::BeforeThinLink
            : Now == Phase::FullLTOPreLink  ? PqPlace::BeforeFullLink
            : Now == Phase::ThinLTOPostLink ? PqPlace::InThinLink
                                            : PqPlace::OptimizerEarly)(MPM, Level);
-      });
-  PB.registerOptimizerLastEPCallback(
+      },
       [=](ModulePassManager &MPM, OptimizationLevel Level, Phase Now) {
         bool IsBeforeLink = Now == Phase::ThinLTOPreLink || Now == Phase::FullLTOPreLink;
         At(IsBeforeLink ? PqPlace::BitcodeReady : PqPlace::OptimizerLast)(MPM, Level);
@@ -128,14 +125,13 @@ void registerCallbacks(PassBuilder &PB) {
   PB.registerFullLinkTimeOptimizationEarlyEPCallback(At(PqPlace::LinkStart));
   PB.registerFullLinkTimeOptimizationLastEPCallback(At(PqPlace::InFullLink));
   PB.registerFullLinkTimeOptimizationLastEPCallback(At(PqPlace::OptimizerLast));
-  PB.registerVectorizerStartEPCallback(
-      [](FunctionPassManager &FPM, OptimizationLevel) { FPM.addPass(HoldWaiting()); });
+  pqRegisterBeforeVectorizer(PB, holdWaiting);
   if (PassInstrumentationCallbacks *Callbacks = PB.getPassInstrumentationCallbacks())
     Callbacks->registerShouldRunOptionalPassCallback(isNotHeld);
 }
 
 } // namespace
 
-extern "C" void pq_plugin_info(const char *Version, PassPluginLibraryInfo *Info) {
-  *Info = {LLVM_PLUGIN_API_VERSION, "pathqual", Version, registerCallbacks};
+extern "C" PassPluginLibraryInfo pq_plugin_info() {
+  return {LLVM_PLUGIN_API_VERSION, "pathqual", PQ_VERSION, registerCallbacks};
 }

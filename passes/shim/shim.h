@@ -1,13 +1,18 @@
 // What the files of the shim share. The shim exposes what LLVM's C API lacks and decides nothing.
 // Every symbol that crosses to or from Rust starts with pq_.
+//
+// The files are compiled as one, so their private names must differ, and once for each LLVM. Where
+// LLVMs differ, the test is for the version that brought the change. loader/ picks the copy to run.
 #pragma once
 
+#include "llvm/ADT/Any.h"
 #include "llvm/ADT/StringRef.h"
 #include "llvm/Config/llvm-config.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/PassManager.h"
+#include "llvm/Pass.h"
 
-static_assert(LLVM_VERSION_MAJOR == 22, "pathqual is a plugin for LLVM 22");
+static_assert(LLVM_VERSION_MAJOR >= 19, "pathqual needs LLVM 19 or later");
 
 // A borrowed string: Rust's llvm::Text.
 struct PqText {
@@ -26,8 +31,27 @@ struct PqHost {
 };
 
 namespace llvm {
+class Loop;
+class OptimizationLevel;
 class PassBuilder;
-}
+
+// any_cast compares the addresses of these, so they must be the host's.
+extern template struct Any::TypeId<const Module *>;
+extern template struct Any::TypeId<const Function *>;
+extern template struct Any::TypeId<const Loop *>;
+} // namespace llvm
+
+using PqPhased = std::function<void(llvm::ModulePassManager &, llvm::OptimizationLevel,
+                                    llvm::ThinOrFullLTOPhase)>;
+
+// Registers for EarlySimplification, OptimizerEarly and OptimizerLast. The first is sure to be told
+// the phase only in a link.
+void pqRegisterWithPhase(llvm::PassBuilder &PB, PqPhased Simplification, PqPhased Early,
+                         PqPhased Last);
+
+// Has Work called on each function of a full link before its loops are unrolled and vectorized, and
+// perhaps at that point of other pipelines.
+void pqRegisterBeforeVectorizer(llvm::PassBuilder &PB, void (*Work)(llvm::Function &));
 
 // Has Find called just before LLVM's PGO reads its profile, if it has one.
 void pqRegisterEdgeNames(llvm::PassBuilder &PB,

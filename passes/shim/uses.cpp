@@ -37,7 +37,11 @@ void pq_pointer_uses(Instruction *Pointer, PqUseReceiver Receive, void *Into) {
 unsigned pq_operand_number(Use *U) { return U->getOperandNo(); }
 
 bool pq_may_capture_provenance(CallBase *Call, unsigned Argument) {
+#if LLVM_VERSION_MAJOR >= 21
   return capturesAnyProvenance(Call->getCaptureInfo(Argument));
+#else
+  return !Call->doesNotCapture(Argument);
+#endif
 }
 
 bool pq_only_reads_through(CallBase *Call, unsigned Argument) {
@@ -45,6 +49,10 @@ bool pq_only_reads_through(CallBase *Call, unsigned Argument) {
 }
 
 bool pq_is_lifetime_marker(Value *V) { return isa<LifetimeIntrinsic>(V); }
+
+Value *pq_case_value(SwitchInst *Switch, unsigned Successor) {
+  return SwitchInst::CaseIt::fromSuccessorIndex(Switch, Successor)->getCaseValue();
+}
 
 bool pq_is_swift_error(Value *V) { return V->isSwiftError(); }
 }

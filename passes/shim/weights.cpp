@@ -4,6 +4,7 @@
 #include "llvm/Analysis/ProfileSummaryInfo.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/ProfDataUtils.h"
+#include "llvm/ProfileData/InstrProf.h"
 #include "llvm/ProfileData/ProfileCommon.h"
 #include "llvm/Support/CommandLine.h"
 
@@ -14,7 +15,15 @@ using namespace llvm;
 extern "C" {
 
 void pq_set_weights(Instruction *Fork, const uint64_t *Weights, size_t Count) {
+#if LLVM_VERSION_MAJOR >= 22
   setFittedBranchWeights(*Fork, ArrayRef(Weights, Count), /*IsExpected=*/false);
+#else
+  int Excess = std::max(0, bit_width(*std::max_element(Weights, Weights + Count)) - 32);
+  SmallVector<uint32_t> Fitted;
+  for (uint64_t Weight : ArrayRef(Weights, Count))
+    Fitted.push_back(Weight >> Excess);
+  setBranchWeights(*Fork, Fitted, /*IsExpected=*/false);
+#endif
 }
 
 // Fills Weights, which has room for each successor, if the terminator has any.
@@ -63,10 +72,13 @@ bool pq_summary(PqHost *Host, uint64_t *Total, uint64_t *Counters) {
 void pq_set_summary(PqHost *Host, const uint64_t *Entries, size_t EntryCount,
                     const uint64_t *Blocks, size_t BlockCount) {
   InstrProfSummaryBuilder Builder(ProfileSummaryBuilder::DefaultCutoffs);
-  for (uint64_t Count : ArrayRef(Entries, EntryCount))
-    Builder.addEntryCount(Count);
-  for (uint64_t Count : ArrayRef(Blocks, BlockCount))
-    Builder.addInternalCount(Count);
+  // A record is an entry count and then those of blocks, and it does not matter whose.
+  for (size_t I = 0; I < EntryCount; ++I) {
+    std::vector<uint64_t> Counts{Entries[I]};
+    if (I == 0)
+      append_range(Counts, ArrayRef(Blocks, BlockCount));
+    Builder.addRecord(InstrProfRecord(std::move(Counts)));
+  }
   Host->M.setProfileSummary(Builder.getSummary()->getMD(Host->M.getContext()),
                             ProfileSummary::PSK_Instr);
   Host->Modules.getResult<ProfileSummaryAnalysis>(Host->M).refresh();

@@ -13,7 +13,7 @@ Examples:
 #[group(required = true)]
 #[command(after_help = EXAMPLES)]
 pub struct Config {
-    /// The pass plugin, libpathqual.so
+    /// The pass plugin, libpathqual.so, which fits each LLVM that pathqual was built for
     #[arg(long)]
     plugin: bool,
     /// The archive that instrumented programs link

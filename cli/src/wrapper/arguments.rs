@@ -1,5 +1,6 @@
 //! Splits a command line into options and inputs, by the table of clang's own driver.
 
+use crate::toolchain;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
@@ -68,10 +69,10 @@ impl Argument {
 }
 
 /// The longest spelling that fits wins.
-fn row_of(word: &[u8]) -> Option<&'static Row> {
+fn row_of(table: &'static [Row], word: &[u8]) -> Option<&'static Row> {
     (2..=word.len().min(LONGEST_SPELLING)).rev().find_map(|length| {
         let spelling = &word[..length];
-        let from = &TABLE[TABLE.partition_point(|row| row.spelling.get().as_bytes() < spelling)..];
+        let from = &table[table.partition_point(|row| row.spelling.get().as_bytes() < spelling)..];
         from.iter().take_while(|row| row.spelling.get().as_bytes() == spelling).find(|row| {
             length == word.len() || !matches!(row.shape, Shape::Separate(_) | Shape::Remaining)
         })
@@ -81,10 +82,12 @@ fn row_of(word: &[u8]) -> Option<&'static Row> {
 /// What follows `--` becomes ordinary inputs, so that options can be added after the result.
 pub fn parse(words: impl IntoIterator<Item = OsString>) -> Vec<Argument> {
     let is_option = |word: &OsStr| word.len() > 1 && word.as_bytes()[0] == b'-';
+    let in_use = TABLES.iter().find(|(llvm, _)| *llvm == toolchain::llvm());
+    let (_, table) = in_use.unwrap_or(&TABLES[0]);
     let mut words = words.into_iter();
     let mut arguments = Vec::new();
     while let Some(word) = words.next() {
-        match row_of(word.as_bytes()) {
+        match row_of(table, word.as_bytes()) {
             Some(row) if row.shape == Shape::Remaining => {
                 let safe = |word: OsString| match is_option(&word) {
                     true => super::joined("./", word),
@@ -164,7 +167,12 @@ mod tests {
 
     #[test]
     fn the_table_is_as_this_file_assumes() {
-        assert!(TABLE.iter().all(|row| row.spelling.get().len() <= LONGEST_SPELLING));
+        assert!(
+            TABLES
+                .iter()
+                .flat_map(|(_, table)| *table)
+                .all(|row| row.spelling.get().len() <= LONGEST_SPELLING)
+        );
         let inputs = parse_line("-lm -Wl,a -Xlinker a -La -c -static");
         let inputs: Vec<_> = inputs.iter().map(|argument| argument.is_linker_input).collect();
         assert_eq!(inputs, [true, true, true, false, false, false]);

@@ -6,7 +6,8 @@ use crate::pipeline;
 use llvm_sys::prelude::LLVMValueRef;
 use pathqual_core::graph::{FlowGraph, Vertex};
 use pathqual_core::options;
-use std::ffi::{OsString, c_char, c_void};
+use std::arch::naked_asm;
+use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::slice::from_raw_parts;
 use std::sync::{LazyLock, Mutex, PoisonError};
@@ -38,18 +39,8 @@ pub enum Place {
     OptimizerLast,
 }
 
-/// LLVM's `PassPluginLibraryInfo`.
-#[repr(C)]
-pub struct PluginInfo {
-    api_version: u32,
-    name: *const c_char,
-    version: *const c_char,
-    register_callbacks: *const c_void,
-    before_code_generation: *const c_void,
-}
-
 unsafe extern "C" {
-    fn pq_plugin_info(version: *const c_char, info: *mut PluginInfo);
+    fn pq_plugin_info();
 }
 
 const FLAG_PREFIX: &str = "pp-";
@@ -64,13 +55,16 @@ pub fn flags() -> Vec<(String, OsString)> {
     FLAGS_GIVEN.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
+/// Only Rust can export a function, and only the shim knows the size of this one's result, which
+/// differs between LLVMs.
+// SAFETY: the jump leaves the host's registers and stack to a function of the type that it expects.
+#[unsafe(naked)]
 #[unsafe(no_mangle)]
-extern "C" fn llvmGetPassPluginInfo() -> PluginInfo {
-    let mut info = std::mem::MaybeUninit::uninit();
-    // SAFETY: the version is a static string that ends in NUL, and the shim sets every field.
-    unsafe {
-        pq_plugin_info(concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast(), info.as_mut_ptr());
-        info.assume_init()
+extern "C" fn llvmGetPassPluginInfo() {
+    cfg_select! {
+        target_arch = "x86_64" => { naked_asm!("jmp {}", sym pq_plugin_info) }
+        target_arch = "riscv64" => { naked_asm!("tail {}", sym pq_plugin_info) }
+        target_arch = "aarch64" => { naked_asm!("b {}", sym pq_plugin_info) }
     }
 }
 

@@ -83,8 +83,7 @@ impl Value {
     }
 
     pub fn has_result(self) -> bool {
-        // SAFETY: types live as long as the context.
-        unsafe { LLVMGetTypeKind(self.ty().raw()) != LLVMTypeKind::LLVMVoidTypeKind }
+        !self.ty().is(LLVMTypeKind::LLVMVoidTypeKind)
     }
 }
 

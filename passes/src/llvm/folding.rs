@@ -135,8 +135,7 @@ impl Value {
 
 impl Type {
     pub fn is_token(self) -> bool {
-        // SAFETY: types live as long as the context.
-        unsafe { LLVMGetTypeKind(self.raw()) == LLVMTypeKind::LLVMTokenTypeKind }
+        self.is(LLVMTypeKind::LLVMTokenTypeKind)
     }
 
     /// The constant `number` of an integer type, or the null pointer for 0.

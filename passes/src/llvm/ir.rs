@@ -91,12 +91,17 @@ impl Value {
         unsafe { Text::from_raw(LLVMGetValueName2(self.0, &mut size), size) }.decode().into_owned()
     }
 
-    /// The operands of an instruction or constant; none for other values.
+    /// The operands of an instruction or constant; none for other values. The numbers of a
+    /// switch's cases are not among them, although some LLVMs keep them there.
     pub fn operands(self) -> impl Iterator<Item = Value> + Clone {
         // SAFETY: the handle rule; it is a user.
         let count = if self.is(LLVMIsAUser) { unsafe { LLVMGetNumOperands(self.0) } } else { 0 };
         // SAFETY: the index is below the number of operands.
-        (0..count as u32).filter_map(move |i| Self::new(unsafe { LLVMGetOperand(self.0, i) }))
+        let operand = move |i| Self::new(unsafe { LLVMGetOperand(self.0, i) });
+        let is_switch = count > 2 && self.is(LLVMIsASwitchInst);
+        (0..count as u32).filter_map(move |i| {
+            operand(i).filter(|value| !is_switch || i == 0 || value.is(LLVMIsABasicBlock))
+        })
     }
 
     /// # Panics
@@ -347,18 +352,21 @@ impl Type {
         self.0
     }
 
-    fn kind(self) -> LLVMTypeKind {
+    pub(super) fn is(self, kind: LLVMTypeKind) -> bool {
+        unsafe extern "C" {
+            // As a number, since an LLVM may have kinds that the enum lacks.
+            fn LLVMGetTypeKind(ty: LLVMTypeRef) -> u32;
+        }
         // SAFETY: types live as long as the context.
-        unsafe { LLVMGetTypeKind(self.0) }
+        unsafe { LLVMGetTypeKind(self.0) == kind as u32 }
     }
 
     pub fn integer_width(self) -> Option<u32> {
         // SAFETY: it is an integer type.
-        (self.kind() == LLVMTypeKind::LLVMIntegerTypeKind)
-            .then(|| unsafe { LLVMGetIntTypeWidth(self.0) })
+        self.is(LLVMTypeKind::LLVMIntegerTypeKind).then(|| unsafe { LLVMGetIntTypeWidth(self.0) })
     }
 
     pub fn is_pointer(self) -> bool {
-        self.kind() == LLVMTypeKind::LLVMPointerTypeKind
+        self.is(LLVMTypeKind::LLVMPointerTypeKind)
     }
 }

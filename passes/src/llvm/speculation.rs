@@ -23,6 +23,7 @@ unsafe extern "C" {
     fn pq_effects(instruction: LLVMValueRef, effects: &mut Effects);
     fn pq_recognize_library_call(host: *mut RawHost, call: LLVMValueRef) -> bool;
     fn pq_exact_callee(call: LLVMValueRef) -> LLVMValueRef;
+    fn pq_case_value(switch: LLVMValueRef, successor: u32) -> LLVMValueRef;
     fn pq_must_progress(latch: LLVMValueRef) -> bool;
     fn pq_stored_size(host: *mut RawHost, ty: LLVMTypeRef) -> u64;
     fn pq_object_size(host: *mut RawHost, value: LLVMValueRef) -> u64;
@@ -182,7 +183,7 @@ impl Value {
             return Vec::new();
         };
         // SAFETY: the handle rule; it is a switch, and the index is that of a case's successor.
-        let value = |index| Value::new(unsafe { LLVMGetSwitchCaseValue(self.raw(), index) });
+        let value = |index| Value::new(unsafe { pq_case_value(self.raw(), index) });
         block.successors().zip(0..).skip(1).filter_map(|(to, i)| Some((value(i)?, to))).collect()
     }
 }

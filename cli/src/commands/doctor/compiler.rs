@@ -6,23 +6,23 @@ use pathqual_driver::toolchain::{self, LLVM};
 
 pub fn check(trial: &Trial, report: &mut Report) {
     report.require("path profiles", path_profiles(trial));
-    report.require("clang's PGO", clang_pgo(trial));
+    report.require("clang's PGO", clang_pgo(trial, toolchain::llvm()));
     report.mention("C++", cxx(trial));
     report.mention("LTO", link_time_optimization(trial));
 }
 
-fn path_profiles(trial: &Trial) -> Result<String> {
+pub fn path_profiles(trial: &Trial) -> Result<String> {
     trial.build_and_run("", "clang cannot link. Install a linker and libc (`apt install gcc`).")?;
     let advice = "the plugin does not work in this clang. Install pathqual again, with \
-                  LLVM_SYS_221_PREFIX set to the folder that holds this clang's bin/.";
+                  PATHQUAL_LLVM_CONFIG set to the llvm-config of this clang.";
     trial.build_and_run("-fprofile-path-generate=paths", advice)?;
     trial.build_and_run("-fprofile-path=paths", advice)?;
     Ok("a program was instrumented, run and rebuilt".to_owned())
 }
 
-fn clang_pgo(trial: &Trial) -> Result<String> {
+pub fn clang_pgo(trial: &Trial, llvm: u32) -> Result<String> {
     let profdata = toolchain::llvm_profdata(&trial.clang)?;
-    let advice = format!("install its runtime (`apt install libclang-rt-{LLVM}-dev`).");
+    let advice = format!("install its runtime (`apt install libclang-rt-{llvm}-dev`).");
     trial.build_and_run("-fprofile-generate=edges", &advice)?;
     trial.run(&profdata, "merge -o edges.profdata edges", "llvm-profdata does not match clang.")?;
     Ok(profdata.display().to_string())

@@ -1,6 +1,7 @@
 //! `pathqual doctor`: tries each part of the toolchain on a small program.
 
 mod compiler;
+mod llvms;
 mod report;
 mod trial;
 
@@ -15,7 +16,7 @@ use trial::Trial;
 const EXAMPLES: &str = "\
 Examples:
   pathqual doctor
-  PATHQUAL_CLANG=/opt/llvm/bin/clang pathqual doctor";
+  PATHQUAL_CLANG=clang-19 pathqual doctor";
 
 /// Each adds its lines to the report, and has a trial of its own with the clang in use.
 const CHECKS: &[fn(&Trial, &mut Report)] = &[compiler::check];
@@ -41,6 +42,7 @@ impl Doctor {
                 }
             }
         }
+        llvms::check(&report);
         report.mention("Rust", rust());
         report.mention("PATH", on_path());
         ensure!(report.is_clean(), "pathqual is not ready: see the lines marked FAILED");
