@@ -8,7 +8,9 @@ use std::collections::BTreeMap;
 
 /// A Ball-Larus path that ran.
 pub(super) struct ExecutedPath {
+    /// Of an abandoned path, that of the first whole one that begins like it.
     pub number: u64,
+    pub is_abandoned: bool,
     pub path: Path,
     pub count: u64,
 }
@@ -16,7 +18,7 @@ pub(super) struct ExecutedPath {
 /// How often the paths, edges and vertices of a function ran.
 pub struct Counts<'a> {
     pub(super) profile: &'a FunctionProfile,
-    /// Ascending by number.
+    /// Ascending by number, the whole path before the abandoned ones.
     pub(super) paths: Vec<ExecutedPath>,
     /// The overlapping paths that say more of the next path than where it starts.
     pub(super) overlaps: BTreeMap<Overlap, u64>,
@@ -27,10 +29,16 @@ pub struct Counts<'a> {
 impl<'a> Counts<'a> {
     pub fn new(profile: &'a FunctionProfile) -> Result<Self, NumberingError> {
         let (graph, numbering) = (&profile.description.graph, profile.description.numbering()?);
-        let decode = |(&number, &count)| {
-            numbering.decode(graph, number).map(|path| ExecutedPath { number, path, count })
-        };
-        let paths: Vec<ExecutedPath> = profile.paths.iter().filter_map(decode).collect();
+        let whole = profile.paths.iter().filter_map(|(&number, &count)| {
+            let path = numbering.decode(graph, number)?;
+            Some(ExecutedPath { number, is_abandoned: false, path, count })
+        });
+        let abandoned = profile.abandoned_paths(&numbering).filter_map(|(path, count)| {
+            let number = numbering.encode(path.start, &path.edges)?;
+            Some(ExecutedPath { number, is_abandoned: true, path, count })
+        });
+        let mut paths = Vec::from_iter(whole.chain(abandoned));
+        paths.sort_by_key(|path| (path.number, path.is_abandoned));
         let mut edges: SecondaryMap<Edge, u64> = SecondaryMap::new();
         let mut vertices: SecondaryMap<Vertex, u64> = SecondaryMap::new();
         for ExecutedPath { path, count, .. } in &paths {

@@ -11,7 +11,7 @@
 //!
 //! What no overlapping count explains meets in one more junction for each start vertex.
 
-use super::Counts;
+use super::counts::{Counts, ExecutedPath};
 use crate::graph::{DepthFirst, Vertex};
 use crate::profile::Prefix;
 use std::cmp::Reverse;
@@ -39,7 +39,9 @@ impl Succession {
         for (prefix, before) in counted_prefixes(counts, max_prefixes) {
             let index_of = |number| counts.paths.partition_point(|path| path.number < number);
             let members = index_of(prefix.first)..index_of(prefix.first + prefix.paths);
-            let unexplained: f64 = starting[members.clone()].iter().sum();
+            // A pair of whole paths is counted when the second ends, which an abandoned one never does.
+            let members = members.filter(|&at| prefix.paths > 1 || !counts.paths[at].is_abandoned);
+            let unexplained: f64 = members.clone().map(|path| starting[path]).sum();
             let share = (total(&before) / unexplained).min(1.0);
             let after = members.map(|path| (path, starting[path] * share));
             let after: Vec<_> = after.filter(|&(_, count)| count > 0.0).collect();
@@ -70,9 +72,12 @@ impl Succession {
         ending: impl Fn(PathIndex) -> T,
         beginning: impl Fn(PathIndex) -> T,
     ) -> bool {
-        fn varies<T: PartialEq>(side: &[(PathIndex, f64)], way: impl Fn(PathIndex) -> T) -> bool {
-            side.iter().any(|&(path, _)| way(path) != way(side[0].0))
-        }
+        // No overlap would tell what came before an abandoned path.
+        let varies = |side: &[(PathIndex, f64)], way: &dyn Fn(PathIndex) -> T| {
+            let mut whole = side.iter().filter(|&&(path, _)| !counts.paths[path].is_abandoned);
+            let first = whole.next().map(|&(path, _)| way(path));
+            whole.any(|&(path, _)| Some(way(path)) != first)
+        };
         if !counts.overlaps.is_empty() {
             return false;
         }
@@ -99,7 +104,8 @@ pub fn total(side: &[(PathIndex, f64)]) -> f64 {
 fn counted_prefixes(counts: &Counts, limit: usize) -> Vec<(Prefix, Vec<(PathIndex, f64)>)> {
     let mut before: BTreeMap<Prefix, Vec<(PathIndex, f64)>> = BTreeMap::new();
     for (overlap, &count) in &counts.overlaps {
-        if let Ok(path) = counts.paths.binary_search_by_key(&overlap.path, |path| path.number) {
+        let key = |path: &ExecutedPath| (path.number, path.is_abandoned);
+        if let Ok(path) = counts.paths.binary_search_by_key(&(overlap.path, false), key) {
             before.entry(overlap.next).or_default().push((path, count as f64));
         }
     }

@@ -113,7 +113,7 @@ fn profiled_functions<'a>(
     let (mut found, mut stale) = (Vec::new(), Vec::new());
     for flow in functions.flows() {
         match profile.lookup(&functions.unit().key(flow), &flow.graph) {
-            Lookup::Found(ran) if !ran.paths.is_empty() => found.push((flow, Counts::new(ran)?)),
+            Lookup::Found(ran) if ran.has_run() => found.push((flow, Counts::new(ran)?)),
             Lookup::Stale => stale.push(flow.function.name()),
             Lookup::Found(_) | Lookup::Unknown => {}
         }

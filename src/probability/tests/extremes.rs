@@ -36,6 +36,34 @@ fn a_call_may_end_in_the_middle_of_an_endless_loop() {
     }
 }
 
+/// Three calls in four throw at 3, and all of those came through 1.
+#[test]
+fn an_abandoned_path_counts_as_far_as_it_got() {
+    let graph = FlowGraph::from_lists(&[&[1, 2][..], &[3], &[3], &[4], &[]]);
+    let thrown = walk(&graph, &[0, 1, 3]);
+    let mut profile = train(&graph, &[vec![thrown; 3], vec![walk(&graph, &[0, 2, 3, 4])]].concat());
+    profile.abandoned.insert((0, Vertex::new(3)), 3);
+    assert_eq!(Counts::new(&profile).unwrap().vertices[Vertex::new(3)], 4);
+    for method in [Method::OneEdge, Method::TwoEdge, Method::Paths, Method::Exact] {
+        assert_eq!(table(&profile, &one_fact(&graph, &[1], &[]), method)[3], [0.75]);
+    }
+    assert_eq!(table(&profile, &one_fact(&graph, &[1], &[]), Method::Paths)[4], [0.0]);
+}
+
+/// The last round leaves at 3, by way of 1 alone.
+#[test]
+fn an_abandoned_round_follows_the_round_that_no_pair_explains() {
+    let graph = diamond_loop();
+    let mut profile = train(&graph, &[walk(&graph, &[0, 1, 3, 4, 1, 3, 4, 1, 2, 4, 1, 3])]);
+    let numbering = profile.description.numbering().unwrap();
+    let first = numbering.encode(Vertex::new(1), &walk(&graph, &[1, 3, 4, 1])).unwrap();
+    profile.abandoned.insert((first, Vertex::new(3)), 1);
+    let problem = one_fact(&graph, &[2], &[3]);
+    let exact = table(&profile, &problem, Method::Exact);
+    assert_eq!(exact[3], [1.0 / 3.0]);
+    assert_close(&table(&profile, &problem, Method::Paths), &exact, 1e-12);
+}
+
 #[test]
 fn a_loop_whose_entry_was_not_counted_knows_only_its_own_facts() {
     let graph = FlowGraph::from_lists(&[&[1][..], &[2], &[1]]);
