@@ -12,7 +12,7 @@ use pathqual_core::source::is_library;
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 
-/// A condition that joins more tests than this is told as a whole.
+/// Of a condition that joins more tests than this, some are told as one.
 const MAX_TESTS: usize = 8;
 
 /// Gives `description`, which is that of `flow`, its places. Without debug information it has none.
@@ -74,13 +74,18 @@ fn relation(test: Value) -> (Relation, Option<i64>) {
     let Some((_, predicate)) = name.split_once(' ') else { return (Relation::Unknown, None) };
     let (left, right) = (test.operand(0), test.operand(1));
     let constant = right.as_signed().or(right.is_null_pointer().then_some(0));
-    // LLVM tests for a range by subtracting its start.
+    // LLVM tests for a range by subtracting its start, or its end and letting the rest wrap around.
     let is_range = constant.is_some()
         && left.opcode() == Some(Opcode::LLVMAdd)
         && left.operand(1).is_constant();
+    let wraps = constant.is_some_and(|length| length < 0);
     let relation = match (predicate, predicate.get(predicate.len() - 2..).unwrap_or("")) {
-        ("ult", _) if is_range => Relation::Within,
-        ("ugt", _) if is_range => Relation::Outside,
+        // In a narrow type, the range itself may be the greater half.
+        ("ult" | "ugt", _) if is_range && wraps && left.ty().integer_width() < Some(32) => {
+            Relation::Unknown
+        }
+        ("ult" | "ugt", _) if is_range && (predicate == "ult") != wraps => Relation::Within,
+        ("ult" | "ugt", _) if is_range => Relation::Outside,
         (_, "ne") => Relation::Unequal,
         (_, "eq") => Relation::Equal,
         (_, "lt") => Relation::Less,
@@ -158,7 +163,7 @@ impl Recorder {
         let kind = match last.opcode()? {
             Opcode::LLVMBr | Opcode::LLVMSelect => {
                 let kind = joined(last.operand(0)).map_or(ForkKind::All, |join| join.0);
-                tests = self.tests(last.operand(0), kind).unwrap_or_default();
+                tests = self.tests(last, kind).unwrap_or_default();
                 kind
             }
             Opcode::LLVMSwitch => {
@@ -181,19 +186,22 @@ impl Recorder {
         })
     }
 
-    /// The tests that `condition` joins in the way of `kind`.
-    fn tests(&mut self, condition: Value, kind: ForkKind) -> Option<Vec<Test>> {
-        let (mut tests, mut pending) = (Vec::new(), vec![condition]);
+    /// The tests that the condition of `fork` joins in the way of `kind`. One without a place gets
+    /// the fork's, since the others must still show which statements the fork decides.
+    fn tests(&mut self, fork: Value, kind: ForkKind) -> Option<Vec<Test>> {
+        let (mut tests, mut pending) = (Vec::new(), vec![fork.operand(0)]);
         while let Some(value) = pending.pop() {
-            if tests.len() + pending.len() > MAX_TESTS {
-                return None;
-            } else if let Some((_, [first, second])) = joined(value).filter(|join| join.0 == kind) {
+            let has_room = tests.len() + pending.len() < MAX_TESTS;
+            if let Some((_, [first, second])) = joined(value).filter(|j| j.0 == kind && has_room) {
                 pending.extend([second, first]);
             } else if value.opcode() == Some(Opcode::LLVMFreeze) {
                 pending.push(value.operand(0));
-            } else {
-                let (place, (relation, constant)) = (self.place(value)?, relation(value));
+            } else if let Some(place) = self.place(value) {
+                let (relation, constant) = relation(value);
                 tests.push(Test { place, relation, constant });
+            } else {
+                let (place, relation) = (self.place(fork)?, Relation::Unknown);
+                tests.push(Test { place, relation, constant: None });
             }
         }
         Some(tests)

@@ -2,7 +2,7 @@
 
 use super::Study;
 use super::cases::{self, cases, labels};
-use super::truth::Situation;
+use super::truth::{Situation, first_place};
 use pathqual_core::graph::Vertex;
 use pathqual_core::profile::places::{Fork, ForkKind, Place};
 use pathqual_core::source::{Span, Statement, Tokens, printable};
@@ -33,8 +33,7 @@ pub fn read(study: &Study, vertex: Vertex) -> Reading {
         }),
         ForkKind::Call | ForkKind::Jump => None,
     };
-    let place = fork.tests.first().map_or(fork.place, |test| test.place);
-    understood.unwrap_or_else(|| plain(study, vertex, Some(study.own(place))))
+    understood.unwrap_or_else(|| plain(study, vertex, Some(study.own(first_place(fork)))))
 }
 
 /// A profile without places has lines, of which the last with a statement's head may be the fork.
@@ -141,7 +140,7 @@ fn branch(study: &Study, vertex: Vertex, fork: &Fork) -> Option<Reading> {
         return None;
     }
     // A test may be in a function that the condition calls, and the branch in a library's.
-    let mut frames = study.own_stack(fork.tests.first().map_or(fork.place, |test| test.place));
+    let mut frames = study.own_stack(first_place(fork));
     let in_a_head = frames.find_map(|place| situation(study, fork, place));
     let by_flow =
         in_a_head.into_iter().chain(situation(study, fork, study.own(fork.place))).find_map(|at| {

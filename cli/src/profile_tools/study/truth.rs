@@ -6,7 +6,7 @@
 
 use super::Study;
 use pathqual_core::graph::Vertex;
-use pathqual_core::profile::places::{Place, Relation, Test};
+use pathqual_core::profile::places::{Fork, Place, Relation, Test};
 use pathqual_core::source::{Span, Statement, Tokens};
 
 /// How many vertices without code of their own are looked through.
@@ -19,6 +19,7 @@ enum Leads {
     LaterTest,
     Elsewhere,
     /// To another fork of the same test, such as one in a function that it calls.
+    SameTest,
     Unknown,
 }
 
@@ -29,6 +30,11 @@ pub struct Situation<'a> {
     pub place: Place,
     /// The operands of the condition's `&&` and `||` that the fork decides.
     pub test: Span,
+}
+
+/// Where the source has the first thing that a fork tests.
+pub fn first_place(fork: &Fork) -> Place {
+    fork.tests.first().map_or(fork.place, |test| test.place)
 }
 
 impl Study<'_> {
@@ -51,7 +57,17 @@ impl Study<'_> {
         self.straight_from(start).flat_map(move |vertex| self.seen_from(from, vertex))
     }
 
-    fn leads(&self, situation: &Situation, start: Vertex) -> Leads {
+    /// Whether `later` ends with a fork that decides more of the test than `fork` has.
+    fn goes_on_testing(&self, at: &Situation, fork: Vertex, later: Vertex) -> bool {
+        let asked = |vertex| self.places.forks.get(&vertex).map(first_place);
+        let other = asked(later).filter(|&other| Some(other) != asked(fork));
+        let seen =
+            other.and_then(|other| self.places.stack(other).find(|p| p.frame == at.place.frame));
+        let index = seen.and_then(|seen| at.tokens.at(seen.line, seen.column));
+        index.is_some_and(|index| (at.test.start..=at.test.end).contains(&index))
+    }
+
+    fn leads(&self, situation: &Situation, fork: Vertex, start: Vertex) -> Leads {
         let Situation { tokens, statement, place, test } = situation;
         for vertex in self.straight_from(start) {
             let mut is_elsewhere = self.graph.outgoing(vertex).len() == 0;
@@ -60,13 +76,15 @@ impl Study<'_> {
                 let Some(index) = tokens.at(at.line, at.column) else { continue };
                 if statement.body.contains(&index) {
                     return Leads::Body;
-                } else if (test.end..statement.condition.end).contains(&index) {
+                } else if (test.end + 1..statement.condition.end).contains(&index) {
                     return Leads::LaterTest;
                 }
                 is_inside |= statement.head.contains(&index);
                 is_elsewhere |= !statement.head.contains(&index);
             }
-            if is_elsewhere || (!is_inside && !self.places.code[vertex].is_empty()) {
+            if self.goes_on_testing(situation, fork, vertex) {
+                return Leads::SameTest;
+            } else if is_elsewhere || (!is_inside && !self.places.code[vertex].is_empty()) {
                 return Leads::Elsewhere;
             }
         }
@@ -81,7 +99,7 @@ impl Study<'_> {
         };
         let (condition, next) = (&at.statement.condition, at.tokens.word(at.test.end));
         let rest = at.test.start..condition.end;
-        let ways = [first, second].map(|successor| self.leads(at, successor));
+        let ways = [first, second].map(|successor| self.leads(at, vertex, successor));
         let goes = |way: Leads, other: Leads| match ways {
             [a, b] if (a, b) == (way, other) => Some(true),
             [a, b] if (b, a) == (way, other) => Some(false),
@@ -96,7 +114,8 @@ impl Study<'_> {
                     .map(|t| at.tokens.line_of(t));
                 file == at.place.file && (lines[0]..=lines[1]).contains(&line)
             });
-            (is_own && stays[0] != stays[1] && next != "||").then_some(stays[0])
+            let is_last = next != "||" && !ways.contains(&SameTest);
+            (is_own && stays[0] != stays[1] && is_last).then_some(stays[0])
         };
         if let Some(holds) = goes(Body, Elsewhere) {
             Some((rest, holds))
@@ -117,7 +136,7 @@ impl Study<'_> {
     ) -> Option<(Span, Vec<bool>)> {
         let Situation { tokens, statement, test, .. } = at;
         let ways: Vec<Leads> =
-            self.graph.successors(vertex).map(|next| self.leads(at, next)).collect();
+            self.graph.successors(vertex).map(|next| self.leads(at, vertex, next)).collect();
         let only = |kinds: [Leads; 2]| {
             kinds.iter().all(|kind| ways.contains(kind))
                 && ways.iter().all(|way| kinds.contains(way))
@@ -154,6 +173,10 @@ impl Study<'_> {
         let holds = match tokens.comparison(bare.clone()) {
             Some(comparison) => {
                 let sides = [comparison.left, comparison.right];
+                // Clang points at the operator. This is a test that LLVM made of a call like `strcmp`.
+                if !tokens.is_rust() && sides.iter().any(|side| side.contains(&index)) {
+                    return None;
+                }
                 let has = |words: &[&str]| bare.clone().any(|at| words.contains(&tokens.word(at)));
                 let [left, right] = sides.clone().map(|side| tokens.literal(side));
                 let is_named =
