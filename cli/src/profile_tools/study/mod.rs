@@ -6,6 +6,7 @@ mod findings;
 mod forks;
 mod lines;
 mod story;
+mod straight;
 mod truth;
 
 pub use findings::Finding;
