@@ -4,6 +4,8 @@ use super::names;
 use super::ranking::counted;
 use anyhow::{Context, Result, ensure};
 use pathqual_core::decisions::{self, Change, CopiedVertex, Decision};
+use pathqual_core::link::unpromoted;
+use pathqual_core::matching::followed::{self, Followed};
 use pathqual_core::probability::findings::{self, Redundancy};
 use pathqual_core::profile::{FunctionKey, FunctionProfile, Profile};
 use pathqual_core::source::short_place;
@@ -18,7 +20,17 @@ pub struct Decisions {
     decisions: BTreeMap<FunctionKey, Decision>,
     redundancies: BTreeMap<FunctionKey, Vec<Redundancy>>,
     changes: BTreeMap<FunctionKey, Vec<Done>>,
+    /// The functions that the profile has under other keys, by their symbols in the compile.
+    followed: BTreeMap<String, Vec<Followed>>,
 }
+
+/// Said in place of the graph after copying, whose vertices would be the wrong ones.
+const HAS_CHANGED: &str =
+    "the function has changed since training, so its copies are not drawn; train again to see them";
+
+/// The rest of a change after these words names a function, which a template makes very long.
+const BEFORE_A_NAME: [&str; 2] = ["a hot call of ", "when the callee is "];
+const NAME_WIDTH: usize = 80;
 
 /// A change, with how often its function had the same at that line.
 pub struct Done {
@@ -31,7 +43,11 @@ impl fmt::Display for Done {
         if let Some((file, line)) = &self.change.source {
             write!(f, "{}: ", short_place(file.as_ref(), *line))?;
         }
-        write!(f, "{}", self.change.what)?;
+        let what = &self.change.what;
+        match BEFORE_A_NAME.iter().find_map(|words| Some(what.find(words)? + words.len())) {
+            Some(at) => write!(f, "{}{}", &what[..at], names::shorten(&what[at..], NAME_WIDTH))?,
+            None => write!(f, "{what}")?,
+        }
         if self.times > 1 { write!(f, " ({} times)", self.times) } else { Ok(()) }
     }
 }
@@ -93,7 +109,9 @@ impl Decisions {
     pub fn read(folder: Option<&Path>, profile: &Profile) -> Result<Self> {
         let Some(folder) = folder else { return Ok(Self::default()) };
         let mut all = Self::default();
-        for file in files_in(folder)? {
+        let mut files = files_in(folder)?;
+        files.sort_by_key(|file| !file.to_string_lossy().ends_with(followed::FILE_SUFFIX));
+        for file in files {
             all.add_file(&file, profile).with_context(|| file.display().to_string())?;
         }
         if all.decisions.is_empty() && all.redundancies.is_empty() && all.changes.is_empty() {
@@ -107,7 +125,12 @@ impl Decisions {
 
     fn add_file(&mut self, file: &Path, profile: &Profile) -> Result<()> {
         let name = file.to_string_lossy();
-        if name.ends_with(decisions::FILE_SUFFIX) {
+        if name.ends_with(followed::FILE_SUFFIX) {
+            let all: Vec<Followed> = read_list(file)?;
+            for found in all.into_iter().filter(|f| profile.functions.contains_key(&f.then)) {
+                self.followed.entry(found.now.name.clone()).or_default().push(found);
+            }
+        } else if name.ends_with(decisions::FILE_SUFFIX) {
             for decision in read_list(file)? {
                 self.add_decision(decision, profile)?;
             }
@@ -127,11 +150,20 @@ impl Decisions {
         Ok(())
     }
 
+    /// A function that is not local has no unit in its key.
+    fn followed(&self, name: &str, unit: &str) -> impl Iterator<Item = &Followed> {
+        let named = self.followed.get(name).into_iter().flatten();
+        named.filter(move |found| found.now.unit == unit || found.now.unit.is_empty())
+    }
+
     /// Adds the changes of one file. Those of an inline function are in many.
     fn add_changes(&mut self, changes: Vec<Change>, profile: &Profile) {
         let mut counts = BTreeMap::<_, usize>::new();
         for change in &changes {
-            let Some(key) = find_changed(profile, change) else { continue };
+            let followed = self.followed(unpromoted(&change.name), &change.unit).next();
+            let followed = followed.and_then(|found| profile.functions.get_key_value(&found.then));
+            let key = followed.map(|(key, _)| key).or_else(|| find_changed(profile, change));
+            let Some(key) = key else { continue };
             let times = counts.entry((key, &change.what, &change.source)).or_default();
             *times += 1;
             let known = self.changes.entry(key.clone()).or_default();
@@ -146,10 +178,17 @@ impl Decisions {
     }
 
     /// An inline function is decided in every file that uses it, and by each pass that runs on it.
-    fn add_decision(&mut self, new: Decision, profile: &Profile) -> Result<()> {
-        let Some((key, function)) = find(profile, &new.name, new.hash, &new.unit) else {
-            return Ok(());
+    fn add_decision(&mut self, mut new: Decision, profile: &Profile) -> Result<()> {
+        let followed = self.followed(&new.name, &new.unit).find(|f| f.now.hash == new.hash);
+        let found = match followed {
+            Some(followed) => profile.functions.get_key_value(&followed.then),
+            None => find(profile, &new.name, new.hash, &new.unit),
         };
+        let Some((key, function)) = found else { return Ok(()) };
+        if followed.is_some_and(|followed| followed.has_changed) && !new.after.is_empty() {
+            new.after.clear();
+            new.remarks.push(HAS_CHANGED.to_owned());
+        }
         let fits = |vertex: &CopiedVertex| {
             vertex.origin < function.description.graph.vertex_count()
                 && vertex.successors.iter().all(|&(next, _)| next < new.after.len())
@@ -157,7 +196,7 @@ impl Decisions {
         ensure!(new.after.iter().all(fits), "it is damaged: '{}' has no such vertex", new.name);
         let known = self.decisions.entry(key.clone()).or_default();
         if known.after.is_empty() {
-            (known.after, known.saved) = (new.after, new.saved);
+            (known.after, known.saved) = (new.after, new.saved.max(known.saved));
         }
         for remark in new.remarks {
             if !known.remarks.contains(&remark) {

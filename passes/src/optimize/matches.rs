@@ -7,8 +7,10 @@ use crate::note;
 use anyhow::Result;
 use cranelift_entity::EntitySet;
 use indexmap::IndexMap;
+use pathqual_core::decisions;
 use pathqual_core::graph::Vertex;
 use pathqual_core::matching::account::{Account, Balance, SECTION};
+use pathqual_core::matching::followed::{self, Followed};
 use pathqual_core::matching::{Fit, Index, Module, Pairing, Sought};
 use pathqual_core::options::{Mismatches, Options};
 use pathqual_core::profile::{FunctionKey, FunctionProfile, Profile};
@@ -66,7 +68,7 @@ impl Matches {
             profile = inputs::profile(host, path, Needed::Related(sought))?;
         }
         let (mut found, mut accounts) = (FxHashMap::default(), Vec::new());
-        let index = Index::new(&profile);
+        let (index, mut followed) = (Index::new(&profile), Vec::new());
         for (module, flows) in &modules {
             let pairing = Pairing::new(module, &index, options.matching);
             let fit =
@@ -74,7 +76,12 @@ impl Matches {
             let fits = Vec::from_iter(flows.iter().enumerate().map(fit));
             accounts.push(Account::new(&pairing, &fits));
             for (index, fit) in fits.into_iter().enumerate() {
-                let found_match = match (fit, pairing.record(index)) {
+                let (now, record) = (&module.subjects[index].key, pairing.record(index));
+                let has_changed = !matches!(fit, Fit::Same(_));
+                if let Some(then) = record.map(|r| r.key).filter(|&key| has_changed || key != now) {
+                    followed.push(Followed { now: now.clone(), then: then.clone(), has_changed });
+                }
+                let found_match = match (fit, record) {
                     (Fit::Same(_), Some(record)) => Match::Same(record.key.clone()),
                     (Fit::Changed(new), _) => Match::Changed {
                         counts: new.profile.into(),
@@ -95,6 +102,11 @@ impl Matches {
             first.function.mark(ACCOUNTED);
             note::leave(host, &Vec::from_iter(accounts.iter().flat_map(Account::for_note)));
             report(host, options, path, &accounts);
+            if let Some(folder) = &options.optimize.decisions
+                && !followed.is_empty()
+            {
+                decisions::save(folder, unit.name(), followed::FILE_SUFFIX, &followed)?;
+            }
         }
         Ok(Self { profile, found })
     }
