@@ -71,9 +71,12 @@ impl<'a> Sources<'a> {
 
     /// Where the file that was built as `path` is now.
     pub fn locate(&self, path: &Path) -> PathBuf {
+        // `pathqual optimize` saves the names of downloaded sources from the home folder.
+        let at_home = path.strip_prefix("~").ok().zip(std::env::home_dir());
+        let path = at_home.map_or_else(|| path.to_owned(), |(rest, home)| home.join(rest));
         let mut mappings = self.options.source_map.iter();
         let moved = mappings.find_map(|(old, new)| Some(new.join(path.strip_prefix(old).ok()?)));
-        moved.unwrap_or_else(|| path.to_owned())
+        moved.unwrap_or(path)
     }
 
     /// The file's text, unless that is not what the compiler saw, which had this `checksum`.

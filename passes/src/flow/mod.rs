@@ -186,7 +186,10 @@ impl Flow {
     /// An instruction to hang remarks about the whole function on.
     pub fn anchor(&self) -> Value {
         let entry = &self.segments[FlowGraph::ENTRY];
+        let is_own = |i: &&Value| i.user_location().is_some_and(|(_, in_library)| !in_library);
+        let mut all = self.segments.values().flat_map(|segment| &segment.instructions);
         let located = entry.instructions.iter().find(|i| i.source_line().is_some());
+        let located = located.map(|first| all.find(is_own).unwrap_or(first));
         located.copied().unwrap_or(entry.last())
     }
 }

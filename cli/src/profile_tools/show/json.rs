@@ -1,4 +1,4 @@
-//! The listing for scripts. Its fields are a contract: docs/tools.md lists them.
+//! The listing for scripts. Its fields are a contract: docs/reference/tools.md lists them.
 
 use super::{Listing, Pair, pairs};
 use crate::profile_tools::files;

@@ -39,6 +39,12 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// Its text without the shares, in which the copies of one line differ.
+    fn gist(&self) -> String {
+        let claim = self.text.rsplit_once("% of ").map_or(&*self.text, |parts| parts.0);
+        claim.trim_end_matches(|c| c != ' ').to_owned()
+    }
+
     /// [`Finding::cycles`] as a share of a run that executed so many `instructions`.
     pub fn share(&self, instructions: u64) -> f64 {
         self.cycles / (self.cycles + instructions.max(1) as f64 * cycles::INSTRUCTION)
@@ -62,7 +68,7 @@ impl Study<'_> {
         for kind in &mut kinds {
             let mut seen = BTreeSet::new();
             kind.sort_by(|a, b| b.cycles.total_cmp(&a.cycles));
-            kind.retain(|finding| seen.len() < MAX_OF_A_KIND && seen.insert(finding.text.clone()));
+            kind.retain(|finding| seen.len() < MAX_OF_A_KIND && seen.insert(finding.gist()));
         }
         let mut all: Vec<Finding> = kinds.into_iter().flatten().collect();
         all.sort_by(|a, b| b.cycles.total_cmp(&a.cycles));
