@@ -179,7 +179,9 @@ fn for_make(path: PathBuf) -> Result<PathBuf> {
 }
 
 fn plugin_arguments(request: &Request, job: &Job, clang: &Path) -> Result<Vec<OsString>> {
-    let mut added = vec![joined("-fpass-plugin=", request.plugin()?)];
+    // Some clangs load a pass plugin only after they have read its flags, but the other kind before.
+    let plugin = request.plugin()?;
+    let mut added = vec![joined("-fplugin=", &plugin), joined("-fpass-plugin=", &plugin)];
     // Tracking costs compile time, and clang turns it on by itself for remarks.
     let options = request.checked_options()?;
     let needs_lines = options.optimize.decisions.is_some()
