@@ -8,6 +8,7 @@ use super::lto::{self, Link};
 use super::mismatches;
 use super::request::Request;
 use super::{joined, replace_process, response_files, wait_for};
+use crate::runtimes::{self, Target};
 use crate::{installation, journal, toolchain};
 use anyhow::Result;
 use std::ffi::OsString;
@@ -23,13 +24,16 @@ const TRACK_LOCATIONS: [&str; 4] = ["-Xclang", "-opt-record-format", "-Xclang", 
 /// Linux allows, which leaves room for the environment.
 const LONGEST_COMMAND: usize = 64 << 10;
 
-pub fn run(is_cxx: bool, words: Vec<OsString>) -> Result<ExitCode> {
+/// `name` is what the wrapper was started as.
+pub fn run(name: &str, mut words: Vec<OsString>) -> Result<ExitCode> {
     let program = toolchain::clang()?;
     let mut clang = Command::new(&program);
     clang.env(toolchain::NESTED_VARIABLE, "1");
     if is_for_another_driver(&words) {
         return replace_process(clang.args(words));
     }
+    let is_cxx = name.contains("++");
+    words.splice(..0, Target::in_name(name).map(|target| format!("--target={target}").into()));
     clang.args(is_cxx.then_some("--driver-mode=g++"));
     let mut line = CommandLine::read(words, &program, is_cxx)?;
     let inlined = lto::import_first(&mut line, &program)?;
@@ -115,6 +119,7 @@ fn translate(
     clang: &Path,
     cache: Option<&Cache>,
 ) -> Result<Vec<OsString>> {
+    let runtime = runtime_arguments(&line, clang)?;
     let CommandLine { request, job, head, own, tail, hidden, is_taken_over } = line;
     // Ours go first, so that the user's override them.
     let mut ours = link.arguments.clone();
@@ -146,12 +151,6 @@ fn translate(
         words.extend(arguments::words(own));
         return Ok(words);
     }
-    // Build files often keep CFLAGS from the link, so every link is offered the runtime. It is an
-    // archive: a program that does not call it gets none of it.
-    let runtime = match job.links_a_native_program() {
-        true => vec!["-Xlinker".into(), installation::runtime()?.into()],
-        false => Vec::new(),
-    };
     // The runtime calls libc, which comes last only if clang is the one to add it.
     let before_libc = |arguments: Vec<Argument>| {
         arguments.into_iter().flat_map(|argument| {
@@ -166,6 +165,23 @@ fn translate(
         words.push("-Wno-error".into());
     }
     Ok(words)
+}
+
+/// Build files often keep CFLAGS from the link, so every link is offered the runtime. It is an
+/// archive: a program that does not call it gets none of it. A compile only checks that there is one.
+fn runtime_arguments(line: &CommandLine, clang: &Path) -> Result<Vec<OsString>> {
+    // A bad option is reported where the plugin gets it.
+    let (job, options) = (&line.job, line.request.checked_options().unwrap_or_default());
+    let calls_it = options.instrument.generate.is_some() || options.deferred.enabled;
+    let compiles_calls = calls_it && job.makes_objects() && !job.sources.is_empty();
+    if !job.links_a_program() && !compiles_calls {
+        return Ok(Vec::new());
+    }
+    let all = line.hidden.iter().chain(&line.own);
+    let flags = all.filter(|argument| runtimes::CLANG_OPTIONS.contains(&argument.name));
+    let target = Target::of_clang(clang, &Vec::from_iter(arguments::words(flags.cloned())));
+    let runtime = runtimes::for_build(&target, &options)?.filter(|_| job.links_a_program());
+    Ok(runtime.map_or(Vec::new(), |runtime| vec!["-Xlinker".into(), runtime.into()]))
 }
 
 /// A name of `path` that make and Ninja can read in a depfile, in which clang escapes only a few

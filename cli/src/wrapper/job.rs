@@ -1,7 +1,7 @@
 //! Reads enough of a clang command line to tell what it compiles and whether it links.
 
 use super::arguments::{Argument, INPUT};
-use std::env::consts::ARCH;
+use crate::runtimes::Target;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
@@ -162,20 +162,16 @@ impl Job {
         }
     }
 
+    /// Whether the target is one that pathqual does not serve, whose linker may not load the plugin.
     fn is_for_another_machine(&self) -> bool {
-        let is_64_bit = self.word_size.map(|flag| flag == "-m64");
-        let is_native = |triple: &str| {
-            let arch = match triple.split('-').next().unwrap_or_default() {
-                "amd64" => "x86_64",
-                "arm64" => "aarch64",
-                "i386" | "i486" | "i586" | "i686" if is_64_bit == Some(true) => "x86_64",
-                arch => arch,
-            };
-            arch == ARCH
-                && triple.contains("linux")
-                && is_64_bit.unwrap_or(!triple.ends_with("x32"))
+        let is_served = |triple: &str| match (triple.split_once('-'), self.word_size) {
+            (Some(("i386" | "i486" | "i586" | "i686" | "x86_64", system)), Some("-m64")) => {
+                system.contains("linux")
+            }
+            _ => Target::named(triple).processor().is_some(),
         };
-        is_64_bit == Some(false) || !self.triple.as_deref().is_none_or(is_native)
+        self.word_size.is_some_and(|flag| flag != "-m64")
+            || !self.triple.as_deref().is_none_or(is_served)
     }
 
     fn add_input(&mut self, input: PathBuf) {
@@ -193,11 +189,6 @@ impl Job {
 
     pub fn links(&self) -> bool {
         self.has_linker_input && self.goal >= Goal::PartialLink
-    }
-
-    /// The runtime is built for this machine alone.
-    pub fn links_a_native_program(&self) -> bool {
-        self.links_a_program() && !self.is_for_another_machine()
     }
 
     /// Whether the linker generates this machine's code.
@@ -280,8 +271,7 @@ mod tests {
     }
 
     #[test]
-    fn only_a_link_for_this_machine_gets_the_runtime() {
-        let native = format!("--target={}-linux-gnu a.o", std::env::consts::ARCH);
+    fn only_the_link_of_a_program_gets_the_runtime() {
         for line in [
             "a.c",
             "-x c -",
@@ -291,9 +281,8 @@ mod tests {
             "-Wl,a.a",
             "-m32 -m64 a.o",
             "-Xlinker -c a.o",
-            &native,
         ] {
-            assert!(job(line).links_a_native_program(), "{line}");
+            assert!(job(line).links_a_program(), "{line}");
         }
         let early = ["-c a.c", "-E a.c", "-M a.c", "-r a.o", "a.h -o a.pch", "-x c++-header a"];
         let idle = [
@@ -304,9 +293,14 @@ mod tests {
             "--dependencies a.c",
             "-Wl,-x,-r a.o",
         ];
-        for line in [&early[..], &idle, &["-m32 a.o", "-target wasm32 a.o"]].concat() {
-            assert!(!job(line).links_a_native_program(), "{line}");
+        for line in [&early[..], &idle].concat() {
+            assert!(!job(line).links_a_program(), "{line}");
         }
+        assert!(job("--target=aarch64-linux-gnu a.o").runs_native_linker());
+        assert!(
+            !job("-m32 a.o").runs_native_linker()
+                && !job("-target wasm32 a.o").runs_native_linker()
+        );
     }
 
     #[test]

@@ -39,7 +39,7 @@ pub fn run() -> Result<ExitCode> {
             rustc::run(real_command(&compiler)?, arguments.collect())
         }
         _ if name.contains("clang-scan-deps") => scan_deps::run(arguments.collect()),
-        _ => clang::run(name.contains("++"), arguments.collect()),
+        _ => clang::run(&name, arguments.collect()),
     }
 }
 
