@@ -164,28 +164,13 @@ impl<'a> Heading<'a> {
         Ok(Self { name: at.text()?, unit: at.text()?, rest: at.0 })
     }
 
-    /// The first row of a part. What comes before it is stepped over, and not checked.
+    /// The first row of a part, as a hint. Its name is sought from the end, since decoding all that
+    /// comes before it would cost a compile many times what reading the file does.
     pub fn first_row(&self, part: &str) -> Option<Vec<Field>> {
-        let mut at = Decoder(self.rest);
-        let number = |at: &mut Decoder| at.number::<u64>().map(drop);
-        let mut find = || {
-            number(&mut at)?;
-            at.list(|at| at.bytes().map(drop))?;
-            at.list(|at| {
-                at.list(number)?;
-                number(at)?;
-                at.list(|at| number(at).and(number(at))).map(drop)
-            })?;
-            at.list(number)?;
-            for _ in 0..at.length()? {
-                if at.text()? == part {
-                    return at.length().and(at.list(Decoder::field));
-                }
-                at.list(|at| at.list(|at| at.field().map(drop)).map(drop))?;
-            }
-            Err(Decoder::INVALID)
-        };
-        find().ok()
+        let is_name = |at: &[u8]| usize::from(at[0]) == part.len() && &at[1..] == part.as_bytes();
+        let start = self.rest.windows(1 + part.len()).rposition(is_name)?;
+        let mut at = Decoder(&self.rest[start + 1 + part.len()..]);
+        at.length().and(at.list(Decoder::field)).ok()
     }
 }
 
