@@ -67,8 +67,9 @@ fn gap(calls: u64, mean: u64) -> u64 {
     (((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) * (2 * mean + 1)) >> 32
 }
 
+/// The count comes last, so whoever sees it sees the rest.
 fn publish(row: &[AtomicU64; 4], words: [u64; 4]) {
-    row.iter().zip(words).for_each(|(to, word)| to.store(word, Relaxed));
+    row.iter().zip(words).for_each(|(to, word)| to.store(word, Release));
 }
 
 impl<T> Sampler<T> {

@@ -1,4 +1,4 @@
-//! The binary form of a profile, which instrumented programs write. docs/profile-format.md
+//! The binary form of a profile, which instrumented programs write. docs/internals/profile-format.md
 //! describes it.
 
 mod description;

@@ -1,4 +1,4 @@
-//! The text form of a profile, for people and tests. docs/text-profiles.md is its reference.
+//! The text form of a profile, for people and tests. docs/internals/text-profiles.md is its reference.
 //!
 //! ```text
 //! pathqual profile 1

@@ -10,9 +10,6 @@ pub const fn largest_page_bytes(is_x86_64: bool) -> usize {
     if is_x86_64 { 4 << 10 } else { 64 << 10 }
 }
 
-/// That of the processor which this is compiled for.
-pub const LARGEST_PAGE_BYTES: usize = largest_page_bytes(cfg!(target_arch = "x86_64"));
-
 /// A translation unit's profiling data. The linker gathers these in one section.
 #[repr(C)]
 pub struct Module {

@@ -1,7 +1,7 @@
 //! The framing of a binary profile: a header, then sections that hold records.
 //!
 //! The runtime compiles this module too, so it uses nothing but `core` and never allocates.
-//! docs/profile-format.md describes the format.
+//! docs/internals/profile-format.md describes the format.
 
 pub mod interface;
 mod record;
