@@ -6,6 +6,7 @@ pub mod demangle;
 pub mod environment;
 pub mod installation;
 pub mod journal;
+pub mod portable;
 pub mod recipe;
 pub mod runtimes;
 pub mod shell;

@@ -1,21 +1,20 @@
 //! `pathqual.toml`: how a project is built and trained, and which flags its final build takes. It is
 //! made to be committed, so it names nothing by an absolute path.
 
-use crate::installation;
+use crate::{installation, portable};
 use anyhow::{Context, Result, ensure};
 use pathqual_core::options::{self, Options};
 use serde::{Deserialize, Serialize};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{fs, io};
 
 pub const FILE: &str = "pathqual.toml";
 pub const EDGE_PROFILE: &str = "edges.profdata";
 pub const PATH_PROFILE: &str = "paths.pathprof";
 
-/// Stands for the recipe's folder in its commands.
-const ROOT: &[u8] = b"{project}";
+const ROOT: &[u8] = portable::PROJECT.as_bytes();
 
 const HEADER: &str = "\
 # Written by `pathqual optimize`. Commit it, and the folder of profiles that it names.
@@ -145,17 +144,15 @@ impl Recipe {
 
     /// The contents of the file, for a recipe in the folder `root`.
     pub fn to_text(&self, root: &Path) -> Result<String> {
-        let mut portable = self.clone();
-        // A shell's $PWD may lead here through links.
-        let typed = std::env::var_os("PWD").map(PathBuf::from);
-        let typed = typed.filter(|typed| typed.canonicalize().is_ok_and(|real| real == root));
-        let names = [Some(root.to_owned()), typed, installation::plain_name(root).ok()];
+        let mut saved = self.clone();
+        let names =
+            [Some(root.to_owned()), portable::as_typed(root), installation::plain_name(root).ok()];
         for name in names.iter().flatten().filter(|name| name.parent().is_some()) {
-            for text in portable.commands() {
+            for text in saved.commands() {
                 *text = replace_name(text, name.as_os_str().as_bytes(), ROOT);
             }
         }
-        Ok(HEADER.to_owned() + &toml_edit::ser::to_string_pretty(&portable)?)
+        Ok(HEADER.to_owned() + &toml_edit::ser::to_string_pretty(&saved)?)
     }
 
     fn commands(&mut self) -> impl Iterator<Item = &mut OsString> {
@@ -190,7 +187,7 @@ impl Recipe {
     pub fn final_flags(&self, root: &Path) -> Result<Vec<OsString>> {
         let folder = root.join(&self.profiles.0);
         let folder = folder.canonicalize().unwrap_or(folder);
-        let [edges, paths] = [EDGE_PROFILE, PATH_PROFILE].map(|name| folder.join(name));
+        let [mut edges, paths] = [EDGE_PROFILE, PATH_PROFILE].map(|name| folder.join(name));
         for (profile, is_idle) in [(&edges, self.one_round), (&paths, self.tuned.without_paths)] {
             ensure!(
                 is_idle || profile.is_file(),
@@ -199,6 +196,14 @@ impl Recipe {
                 profile.display(),
                 root.join(FILE).display()
             );
+        }
+        match (!self.one_round).then(|| portable::local_edges(&edges, root)) {
+            Some(Ok(local)) => edges = local,
+            // With a path profile comes the plugin, which finds functions that have moved.
+            Some(Err(error)) if self.tuned.without_paths => {
+                eprintln!("pathqual: warning: static functions get no profile: {error:#}");
+            }
+            _ => {}
         }
         self.flags(&self.tuned, &edges, Paths::Use(&paths))
     }

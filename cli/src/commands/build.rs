@@ -3,7 +3,7 @@
 use super::check;
 use super::project::builder::Builder;
 use super::project::folder::{self, Folder};
-use super::project::ledger;
+use super::project::guard;
 use anyhow::Result;
 use pathqual_driver::recipe::{self, Recipe};
 use pathqual_driver::{installation, toolchain};
@@ -26,7 +26,7 @@ impl Build {
         toolchain::clang()?;
         installation::plugin()?;
         let folder = Folder::prepare(recipe.profiles.0.as_ref())?;
-        let build = ledger::keep(&folder, |ledger| {
+        let build = guard::keep(&folder, |ledger| {
             Builder::new(&recipe.build.0, ledger, Some(1)).build_final(&recipe)
         })?;
         if recipe.tuned.without_paths {

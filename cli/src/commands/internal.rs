@@ -1,7 +1,7 @@
 //! The commands that only pathqual and the files that it writes call.
 
 use super::project::folder::Folder;
-use super::project::ledger;
+use super::project::guard;
 use anyhow::{Context, Result};
 use pathqual_driver::environment::{self, BuildEnvironment, RECIPE_VARIABLE, RUSTC_WRAPPER};
 use pathqual_driver::toolchain;
@@ -13,7 +13,7 @@ use std::process::Command;
 
 #[derive(clap::Subcommand)]
 pub enum Internal {
-    #[command(name = ledger::WATCHER, hide = true)]
+    #[command(name = guard::WATCHER, hide = true)]
     Watch { folder: PathBuf },
     /// Becomes the wrapper for a compiler, following a recipe
     #[command(hide = true)]
@@ -28,7 +28,7 @@ pub enum Internal {
 impl Internal {
     pub fn run(self) -> Result<()> {
         match self {
-            Self::Watch { folder } => ledger::watch(&Folder::at(folder)),
+            Self::Watch { folder } => guard::watch(&Folder::at(folder)),
             Self::Launch { recipe, compiler, arguments } => launch(&recipe, &compiler, arguments),
         }
     }

@@ -7,8 +7,9 @@ mod tuning;
 
 use super::project::builder::Builder;
 use super::project::folder::{self, Folder};
+use super::project::guard;
 use super::project::input::Arriving;
-use super::project::ledger::{self, Ledger};
+use super::project::ledger::Ledger;
 use super::timing::Limit;
 use super::timing::statistics::{FEWEST_ROUNDS, MOST_ROUNDS};
 use anyhow::{Context, Result, ensure};
@@ -82,7 +83,7 @@ impl Optimize {
                 pathdiff::diff_paths(folder.root(), &root).context("both are absolute")?;
             recipe.profiles = Text(relative.into());
         }
-        ledger::keep(&folder, |ledger| self.optimize(&recipe, profdata.as_deref(), ledger))
+        guard::keep(&folder, |ledger| self.optimize(&recipe, profdata.as_deref(), ledger))
     }
 
     /// The saved one with the arguments' changes, unless the arguments are a whole recipe.

@@ -8,6 +8,7 @@ use crate::commands::project::steps::Failure;
 use crate::profile_tools::files;
 use anyhow::{Context, Result, ensure};
 use pathqual_core::profile::{Profile, binary};
+use pathqual_driver::portable::{self, Names};
 use pathqual_driver::recipe::{self, Configuration, Paths, Recipe, flag};
 use std::ffi::OsString;
 use std::fs;
@@ -79,16 +80,19 @@ impl<'a> Rounds<'a> {
         if !std::mem::replace(&mut self.has_judged_training, true) {
             warn_of_idleness(&counted);
         }
-        shorten_file_names(&mut counted, self.builder.ledger.root());
+        let mut names = Names::new(self.builder.ledger.root());
+        for file in counted.functions.values_mut().flat_map(|f| &mut f.description.files) {
+            *file = names.shorten(file);
+        }
         files::save(&profile, |out| out.write_all(&binary::write(&counted)))
     }
 
     /// Saves the recipe and the new profiles, and makes the final build from them.
     pub fn finish(&mut self, tuned: Configuration) -> Result<(Recipe, Build)> {
         let mut profiles = vec![(self.new_paths(tuned.thin_lto), self.folder.path_profile())];
-        profiles.extend(
-            (!self.recipe.one_round).then(|| (self.new_edges(), self.folder.edge_profile())),
-        );
+        if !self.recipe.one_round {
+            profiles.push((self.portable_edges(), self.folder.edge_profile()));
+        }
         let piped_input = !self.input.is_empty() || self.recipe.piped_input;
         let saved = Recipe { tuned, piped_input, ..self.recipe.clone() };
         let root = self.builder.ledger.root().to_owned();
@@ -102,8 +106,24 @@ impl<'a> Rounds<'a> {
             folder::copy(new, place)
                 .with_context(|| format!("cannot write {}", place.display()))?;
         }
+        if !self.recipe.one_round {
+            portable::adopt_edges(&self.new_edges(), &self.folder.edge_profile(), &root)?;
+        }
         let build = self.builder.build_final(&saved)?;
         Ok((saved, build))
+    }
+
+    /// The new edge profile in the form that is saved.
+    fn portable_edges(&self) -> PathBuf {
+        let (trained, portable) = (self.new_edges(), self.new_edges().with_extension("portable"));
+        match portable::write_edges(&trained, &portable, self.builder.ledger.root()) {
+            Ok(()) => portable,
+            Err(error) => {
+                let name = recipe::EDGE_PROFILE;
+                eprintln!("pathqual: warning: {name} keeps this machine's paths: {error:#}");
+                trained
+            }
+        }
     }
 
     /// Runs the training commands, and has `merger` add up what they leave into `profile`.
@@ -168,19 +188,5 @@ fn warn_of_idleness(profile: &Profile) {
             "pathqual: warning: training ran almost nothing: only {paths} paths through the \
              project's code. Give --train typical input, or the rest will be compiled as cold."
         );
-    }
-}
-
-/// Names the project's sources from `root`, so that the profile is the same in any checkout.
-fn shorten_file_names(profile: &mut Profile, root: &Path) {
-    let files = profile.functions.values_mut().flat_map(|f| &mut f.description.files);
-    let mut known = std::collections::HashMap::new();
-    for file in files.filter(|file| file.is_absolute()) {
-        let shorten = |file: &PathBuf| {
-            let real = file.canonicalize().ok().filter(|real| real.starts_with(root));
-            let name = real.as_ref().unwrap_or(file);
-            name.strip_prefix(root).unwrap_or(file).to_owned()
-        };
-        *file = known.entry(file.clone()).or_insert_with_key(shorten).clone();
     }
 }

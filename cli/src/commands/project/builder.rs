@@ -22,7 +22,7 @@ g++, clang, clang++ and rustc.
   - CMake, Meson and configure remember their compiler. Configure as part of the build command:
     cmake --fresh -B build -DCMAKE_BUILD_TYPE=Release && cmake --build build
     rm -rf build && meson setup build --buildtype=release && meson compile -C build
-  - If it found everything up to date, make it clean first: make clean all";
+  - If it found everything up to date, make it clean first: make clean all, or cargo clean";
 
 const UNOPTIMIZED: &str = "without optimization, and will gain nothing. Build with -O2, \
     -DCMAKE_BUILD_TYPE=Release or --release.";
@@ -69,7 +69,7 @@ impl<'a> Builder<'a> {
         let mut environment =
             BuildEnvironment::with_flags(&shell::join(flags))?.into_variables()?;
         let before = self.ledger.recent_products();
-        let journal = self.ledger.begin_build()?;
+        let journal = self.ledger.begin_build(self.command)?;
         environment.push((journal::VARIABLE, journal.clone().into()));
         let mut build = Build { environment, programs: BTreeSet::new() };
 
@@ -79,7 +79,8 @@ impl<'a> Builder<'a> {
         let folder = self.ledger.folder();
         ensure!(
             folder.is_intact(),
-            "the build command removed {}; give --output a folder that it leaves alone",
+            "the build command removed {}, or files in it; give --output a folder that it leaves \
+             alone",
             folder.root().display()
         );
         outcome.context("the build failed")?;

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use pathqual_driver::installation;
+use pathqual_driver::portable::WORK;
 use pathqual_driver::recipe::{EDGE_PROFILE, PATH_PROFILE};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -21,10 +22,10 @@ impl Folder {
         let folder = Self(path.canonicalize().with_context(cannot)?);
         // An archive of the sources may have left `.gitignore` out.
         let is_profile = |entry: fs::DirEntry| {
-            [EDGE_PROFILE, PATH_PROFILE].iter().any(|name| entry.file_name() == *name)
+            [EDGE_PROFILE, PATH_PROFILE, WORK].iter().any(|name| entry.file_name() == *name)
         };
         ensure!(
-            folder.is_intact()
+            folder.is_marked()
                 || fs::read_dir(path).with_context(cannot)?.flatten().all(is_profile),
             "{}: it holds files that pathqual did not make; give --output a new or empty one",
             cannot()
@@ -43,7 +44,12 @@ impl Folder {
         Self(path)
     }
 
+    /// Whether what a run needs is still there, which after a `git clean -x` it is not.
     pub fn is_intact(&self) -> bool {
+        self.is_marked() && self.scratch().is_dir()
+    }
+
+    fn is_marked(&self) -> bool {
         let text = fs::read_to_string(self.0.join(".gitignore")).unwrap_or_default();
         text.replace('\r', "").starts_with(MARK)
     }
@@ -58,7 +64,7 @@ impl Folder {
 
     /// What matters only to a run, or to the next. Being hidden, it is not searched for products.
     pub fn work(&self) -> PathBuf {
-        self.0.join(".work")
+        self.0.join(WORK)
     }
 
     /// What is removed when a run ends.

@@ -1,28 +1,22 @@
 //! What a run has changed in the project, and how that is undone.
 //!
 //! Every change is written down before it is made, and undoing it twice does no harm. So whoever
-//! comes first can do it: the run itself after a failure or an interrupt, a watcher that outlives a
-//! killed run, or the next run if the machine went down.
+//! comes first can do it.
 
 use super::folder::{self, Folder};
 use super::processes::{self, Family};
 use super::products::{self, Contents, Times};
-use anyhow::{Context, Result, bail};
+use super::reuse;
+use anyhow::{Context, Result};
 use pathqual_driver::journal;
 use pathqual_driver::recipe::Text;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
-use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Write};
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant, SystemTime};
-
-/// The hidden command that runs [`watch`].
-pub const WATCHER: &str = "watch-over";
-
-/// How long the watcher of a killed run may take to finish.
-const PATIENCE: Duration = Duration::from_secs(6);
+use std::time::{Duration, SystemTime};
 
 /// Not the epoch itself, which some tools take for a missing file.
 fn long_ago() -> SystemTime {
@@ -59,57 +53,6 @@ pub struct Ledger {
     folder: Folder,
 }
 
-/// Runs `work` as the only run in `folder`, and then undoes whatever it has left unfinished.
-pub fn keep<T>(folder: &Folder, work: impl FnOnce(&mut Ledger) -> Result<T>) -> Result<T> {
-    let lock = lock(folder)?;
-    processes::catch_interrupts()?;
-    if let Some(mut earlier) = Ledger::read(folder) {
-        eprintln!("pathqual: the last run here was cut short; undoing what it left");
-        earlier.close()?;
-    }
-    let mut ledger = Ledger::open(folder)?;
-    let mut watcher = start_watcher(folder, lock)?;
-    let outcome = work(&mut ledger);
-    // A command that an interrupt has ended is not at fault.
-    let outcome = processes::check().and(outcome);
-    let closed = ledger.close();
-    drop(watcher.stdin.take());
-    let _ = watcher.wait();
-    match (outcome, closed) {
-        (Err(error), Err(also)) => Err(anyhow::anyhow!("{error:#}\nand then: {also:#}")),
-        (outcome, closed) => closed.and(outcome),
-    }
-}
-
-fn lock(folder: &Folder) -> Result<File> {
-    let path = folder.work().join("lock");
-    let file = File::create(&path).with_context(|| format!("cannot write {}", path.display()))?;
-    let start = Instant::now();
-    // A file system without locks has to do without.
-    while let Err(TryLockError::WouldBlock) = file.try_lock() {
-        if start.elapsed() > PATIENCE {
-            bail!("another pathqual is at work in {}", folder.root().display());
-        }
-        std::thread::sleep(Duration::from_millis(50));
-    }
-    Ok(file)
-}
-
-/// The watcher holds the lock as its standard output.
-fn start_watcher(folder: &Folder, lock: File) -> Result<Child> {
-    let mut command = Command::new(std::env::current_exe()?);
-    command.arg(WATCHER).arg(folder.root()).stdin(Stdio::piped()).stdout(lock);
-    command.spawn().context("cannot start pathqual's watcher")
-}
-
-/// Waits for the run that started this process to end, and closes its ledger if it has not.
-pub fn watch(folder: &Folder) -> Result<()> {
-    // Out of reach of whatever is sent to the run's process group or terminal.
-    let _ = nix::unistd::setsid();
-    let _ = io::stdin().read_to_end(&mut Vec::new());
-    Ledger::read(folder).map_or(Ok(()), |mut ledger| ledger.close())
-}
-
 impl Ledger {
     fn file(folder: &Folder) -> PathBuf {
         folder.work().join("ledger.json")
@@ -120,21 +63,24 @@ impl Ledger {
         folder.work().join("products.json")
     }
 
-    fn read(folder: &Folder) -> Option<Self> {
+    fn last_products(folder: &Folder, root: &Path) -> Vec<PathBuf> {
+        let listed = fs::read(Self::products_file(folder)).unwrap_or_default();
+        let (owner, listed): (Text, Vec<Text>) =
+            serde_json::from_slice(&listed).unwrap_or_default();
+        listed.into_iter().filter(|_| owner.0 == root).map(|path| path.0.into()).collect()
+    }
+
+    pub(super) fn read(folder: &Folder) -> Option<Self> {
         let changes: Changes = serde_json::from_slice(&fs::read(Self::file(folder)).ok()?).ok()?;
         (changes.folder.0 == folder.root()).then(|| Self { changes, folder: folder.clone() })
     }
 
-    fn open(folder: &Folder) -> Result<Self> {
+    pub(super) fn open(folder: &Folder) -> Result<Self> {
         folder::empty(&folder.logs())?;
         folder::empty(&folder.scratch())?;
         let (root, clock) = (folder::here()?, products::file_clock());
         let mut earlier = products::scan(&root, i64::MIN);
-        let listed = fs::read(Self::products_file(folder)).unwrap_or_default();
-        let (owner, listed): (Text, Vec<Text>) =
-            serde_json::from_slice(&listed).unwrap_or_default();
-        let listed =
-            listed.into_iter().filter(|_| owner.0 == root).map(|path| PathBuf::from(path.0));
+        let listed = Self::last_products(folder, &root).into_iter();
         earlier.extend(listed.filter_map(|path| products::time_of(&path).map(|time| (path, time))));
         let changes = Changes {
             root: text(&root),
@@ -175,11 +121,11 @@ impl Ledger {
         self.changes.earlier.iter().map(|(path, time)| (Path::new(&path.0), *time))
     }
 
-    /// Makes ready for a build that reuses nothing, and returns the journal for it.
+    /// Makes ready for a build by `command` that reuses nothing, and returns the journal for it.
     ///
-    /// What our last build made is removed. Before the first, nothing tells the build's products
-    /// from other programs in the tree, so all of them are made to look older than their sources.
-    pub fn begin_build(&mut self) -> Result<PathBuf> {
+    /// What this run's last build made is removed. Before the first, what the build might reuse is
+    /// made to look older than its sources.
+    pub fn begin_build(&mut self, command: &OsStr) -> Result<PathBuf> {
         let is_first = self.changes.journal.is_none();
         self.changes.is_final = false;
         self.remove_latest()?;
@@ -188,11 +134,13 @@ impl Ledger {
         let (_, journal) = journal.context("cannot make a temporary file")?.keep()?;
         (self.changes.journal, self.changes.outputs) = (Some(text(&journal)), Vec::new());
         self.save()?;
-        // An archive is made again when its objects are.
-        for (path, _) in self.earlier().filter(|(path, _)| is_first && !products::is_archive(path))
-        {
-            // Another user's file cannot be rebuilt either.
-            let _ = set_time(path, long_ago());
+        if is_first {
+            let mut stale = reuse::candidates(command, self.root(), self.earlier().map(|e| e.0));
+            stale.extend(Self::last_products(&self.folder, self.root()));
+            for (path, _) in self.earlier().filter(|(path, _)| stale.contains(*path)) {
+                // Another user's file cannot be rebuilt either.
+                let _ = set_time(path, long_ago());
+            }
         }
         Ok(journal)
     }
@@ -244,7 +192,7 @@ impl Ledger {
         Ok(())
     }
 
-    fn restore_times(&self) {
+    pub(super) fn restore_times(&self) {
         for (path, time) in self.earlier() {
             if products::time_of(path) == Some(long_ago()) {
                 let _ = set_time(path, time);
@@ -291,6 +239,8 @@ impl Ledger {
     fn remove_latest(&mut self) -> Result<usize> {
         let products = self.latest_products();
         self.changes.digests.extend(products.iter().flat_map(|path| Contents::of(path).digests));
+        // Once they are gone, only this tells their copies. A full disk is no reason to keep them.
+        let _ = self.save();
         remove(&products)
     }
 
@@ -312,7 +262,7 @@ impl Ledger {
         }
     }
 
-    fn close(&mut self) -> Result<()> {
+    pub(super) fn close(&mut self) -> Result<()> {
         let is_own = self.changes.family == *processes::OURS;
         // What a run that ends by itself has left running, the user has asked for.
         if !is_own || processes::check().is_err() {

@@ -4,15 +4,18 @@
 //!
 //! ```text
 //!   folder, products, processes   where things are kept, what builds leave, and what still runs
-//!   ledger                        what a run has changed, and how that is undone
+//!   reuse                         which of the files that are there a build might keep
+//!   ledger, guard                 what a run has changed, and who undoes that
 //!   steps, input                  commands with logs, and their standard input
 //!   builder                       one build through the wrappers
 //! ```
 
 pub mod builder;
 pub mod folder;
+pub mod guard;
 pub mod input;
 pub mod ledger;
 pub mod processes;
 pub mod products;
+mod reuse;
 pub mod steps;

@@ -1,7 +1,7 @@
 //! Puts a timing into words. Every figure is a share of time, never a "speed-up" to be misread.
 
+use super::records::{Channel, Method, Timing};
 use super::statistics::{Ratio, median};
-use super::{Channel, Method, Timing};
 use crate::commands::project::folder::shortened;
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
@@ -123,7 +123,7 @@ pub fn outputs(timing: &Timing, builds: impl Iterator<Item = usize>) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Record;
+    use super::super::records::Record;
     use super::*;
 
     fn timing(ours: [f64; 6]) -> Timing {

@@ -3,6 +3,7 @@
 use crate::commands::project::processes::Status;
 use crate::commands::project::steps::TAIL_BYTES;
 use anyhow::{Context, Result};
+use nix::sched::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::signal::{Signal, killpg};
 use nix::sys::time::TimeValLike;
@@ -174,5 +175,23 @@ impl Habits {
             (seen_seconds > outcome.cpu_seconds * 1.05 + 0.02)
                 .then_some("leaves work to the background")
         }
+    }
+}
+
+/// Keeps this thread, and the processes that it starts, on one core for a while.
+pub struct Pinned(CpuSet);
+
+impl Pinned {
+    pub fn here() -> Option<Self> {
+        let (this, mut one) = (Pid::from_raw(0), CpuSet::new());
+        let before = sched_getaffinity(this).ok()?;
+        one.set(sched_getcpu().ok()?).ok()?;
+        sched_setaffinity(this, &one).ok().map(|()| Self(before))
+    }
+}
+
+impl Drop for Pinned {
+    fn drop(&mut self) {
+        let _ = sched_setaffinity(Pid::from_raw(0), &self.0);
     }
 }
