@@ -2,7 +2,7 @@
 
 use crate::recipe::Recipe;
 use crate::toolchain::LLVM;
-use crate::{installation, shell};
+use crate::{installation, shell, toolchain};
 use anyhow::{Context, Result};
 use std::env::{self, consts::ARCH};
 use std::ffi::{OsStr, OsString};
@@ -72,6 +72,7 @@ impl BuildEnvironment {
     /// Every usual name of a compiler means a wrapper that adds `flags`.
     pub fn with_flags(flags: &OsStr) -> Result<Self> {
         let links = compilers()?;
+        link_archivers(&links);
         let variables = vec![
             (FLAGS_VARIABLE, flags.into()),
             ("CC", links.join("clang").into()),
@@ -101,6 +102,21 @@ pub fn compilers() -> Result<PathBuf> {
         "cc c++ gcc g++ {ARCH}-linux-gnu-gcc {ARCH}-linux-gnu-g++ clang-{LLVM} clang++-{LLVM} \
          rustc {RUSTC_WRAPPER}"
     ))
+}
+
+/// CMake and Meson take any `llvm-ar` for a clang, and an older one refuses its objects for LTO.
+fn link_archivers(links: &Path) {
+    for name in ["llvm-ar", "llvm-ranlib", "llvm-nm"] {
+        let link = links.join(name);
+        if !link.exists()
+            && let Ok(clang) = toolchain::clang()
+            && let Some(tool) = toolchain::llvm_tool(&clang, name)
+        {
+            // Without it only such a build fails, and says why.
+            let _ = std::fs::remove_file(&link);
+            let _ = std::os::unix::fs::symlink(tool, &link);
+        }
+    }
 }
 
 /// A folder in which clang's names and `more` mean the wrapper. CMake looks for the scanner beside

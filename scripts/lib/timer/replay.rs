@@ -6,6 +6,7 @@
 mod statistics;
 
 use statistics::Ratio;
+use std::collections::BTreeSet;
 
 const REPLAYS: usize = 2000;
 
@@ -60,8 +61,8 @@ fn main() {
         Ratio::of(&ours, &baseline)
     };
     println!("{REPLAYS} replays, drawn from {} pairs:", rounds.len());
-    // As many as the slowest trial had time for, and as an idle machine would have.
-    for most in [fewest_in_time, 45] {
+    // The least that the timer runs, and what the slowest trial and an idle machine have time for.
+    for most in BTreeSet::from([statistics::FEWEST_ROUNDS, fewest_in_time, 45]) {
         let mut percent = |truth, holds: fn(Ratio) -> bool| {
             (0..REPLAYS).filter(|_| holds(replay(truth, most))).count() as f64 * 100.0
                 / REPLAYS as f64

@@ -2,7 +2,7 @@
 # Builds the project with a delay, a fault or a failure that depends on the flags and on the file `rig`.
 milliseconds=120 word=''
 case "$(cat rig) $PATHQUAL_FLAGS" in
-  *growth=0*) exit 1 ;;
+  *growth=0*) echo 'cc: error: no luck' && exit 1 ;;
   *no-alignment*) milliseconds=1 word=wrong ;;
   lto*no-inline*) milliseconds=1 ;;
   lto*-flto*) milliseconds=60 ;;

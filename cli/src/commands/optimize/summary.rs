@@ -68,9 +68,11 @@ pub fn print_next_step(recipe: &Recipe) -> Result<()> {
     let root = folder::here()?;
     let flags = shell::join(recipe.final_flags(&root)?);
     let system = System::of(&recipe.build.0, &root);
-    println!("\nThe optimized build is in place. Its flags, for a build by hand:");
     // Cargo's users have no use for a line of clang's flags.
-    if system != Some(System::Cargo) {
+    if system == Some(System::Cargo) {
+        println!("\nThe optimized build is in place. To repeat it by hand:");
+    } else {
+        println!("\nThe optimized build is in place. Its flags, for a build by hand:");
         shell::print_line(&[&"  ", &flags])?;
     }
     let flags = shell::quote(&flags);

@@ -16,6 +16,7 @@ use crate::commands::timing::{Limit, Timing};
 use anyhow::Result;
 use pathqual_driver::recipe::Configuration;
 use pathqual_driver::toolchain;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 /// The settings that are tried, while there is time: more copies, none, and each of the two steps
@@ -120,10 +121,9 @@ impl Tuner<'_, '_> {
             self.is_whole = false;
             let cause = error.to_string();
             let cause = cause.split(['.', '(', ':']).next().unwrap_or_default().trim();
-            self.drop_kind(
-                kind,
-                &format!("{cause} (see {})", self.rounds.builder.steps.last_log().display()),
-            );
+            let log = self.rounds.builder.steps.last_log();
+            let said = first_error(log).map(|line| format!(":\n    {line}")).unwrap_or_default();
+            self.drop_kind(kind, &format!("{cause} (see {}){said}", log.display()));
         }
         Ok(attempt.ok())
     }
@@ -215,18 +215,36 @@ impl Tuner<'_, '_> {
             (0..field.len()).filter(|place| *place == 0 || sound.contains(place)).collect();
         let ours = std::iter::once(chosen).chain(sound.iter().rev().copied()).find(has_paths);
         let mut report = comparison::describe(recipe, &timing, &entrants, &shown, ours);
-        self.notes.iter().for_each(|note| report += &format!("\n{note}."));
+        let beaten = self.standing(|_| true).into_iter().filter(|index| !field.contains(index));
+        let beaten = Vec::from_iter(beaten.map(|index| self.entrants[index].kind.name(recipe)));
+        if !beaten.is_empty() {
+            self.notes.insert(0, format!("Tried, and not the fastest: {}", beaten.join(", ")));
+        }
+        report += "\n";
+        for note in &self.notes {
+            report += &format!("\n{note}{}", if note.contains('\n') { "" } else { "." });
+        }
         if recipe.bench.is_none() {
             report += "\nThis timed the training itself, which flatters profiles; give --bench other input.";
         }
         let kind = &entrants[chosen].kind;
         report += &format!("\nTuning chose {}", kind.name(recipe));
         report += match has_paths(&chosen) {
+            true if *kind == Kind::with_paths(false, "") => {
+                " as it is without --tune, since no other build was measurably faster."
+            }
             true => ".",
             false => ", without path profiles, so `pathqual check` will call the result plain.",
         };
         Ok((kind.configuration(), report))
     }
+}
+
+/// The first line of a log in which a tool reports an error.
+fn first_error(log: &Path) -> Option<String> {
+    let text = std::fs::read(log).ok()?;
+    let is_error = |line: &&str| line.starts_with("error") || line.contains(": error: ");
+    String::from_utf8_lossy(&text).lines().find(is_error).map(str::to_owned)
 }
 
 /// The first of `candidates`, unless a later one is faster than the choice so far.
