@@ -4,6 +4,37 @@
 //! counting constants, as the papers do, ranks the wrong things first. What counts is what stalls
 //! it: long operations, indirect jumps and mispredictions.
 
+/// The costs that differ much from one processor to another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Processor {
+    pub misprediction: f64,
+    /// How long after its address a cached load has its result.
+    pub load_latency: f64,
+    /// What an instruction takes when nothing waits for it.
+    pub issue: f64,
+    /// What a constant amount saves a shift.
+    pub variable_shift: f32,
+}
+
+impl Processor {
+    pub const X86: Self = Self {
+        misprediction: MISPREDICTION,
+        load_latency: 4.0,
+        issue: 0.25,
+        variable_shift: VARIABLE_SHIFT,
+    };
+
+    /// Another kind, from the figures of LLVM's scheduling model. It shifts by any register.
+    pub fn described(misprediction: u32, load_latency: u32, issue_width: u32) -> Self {
+        Self {
+            misprediction: misprediction.max(1).into(),
+            load_latency: load_latency.max(1).into(),
+            issue: 1.0 / f64::from(issue_width.max(1)),
+            variable_shift: 0.0,
+        }
+    }
+}
+
 /// The average instruction, which turns a profile's instruction counts into run time.
 pub const INSTRUCTION: f64 = 0.4;
 pub const SIMPLE: f32 = 0.25;
