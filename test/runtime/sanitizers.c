@@ -1,6 +1,8 @@
 // No sanitizer finds fault with the counters or the runtime, and `errno` is the program's alone:
 // at the start of `main`, after counting, after a dump that fails, and in the last destructor.
 //
+// Clang has the sanitizers for this machine only.
+// UNSUPPORTED: emulated
 // RUN: %in-empty-folder
 // RUN: export CPATH=$(pathqual config --include-dir)
 // RUN: for sanitizer in address,undefined memory thread; do \

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from lib.fuzzing.target import Target
 from lib.random_profile import randomize
 
 # Seconds of CPU.
@@ -28,6 +29,7 @@ class Settings:
     kind: str
     binaries: Path
     plugin: Path
+    target: Target
     runtime: str
     folder: Path
     keep: bool
@@ -93,6 +95,11 @@ class Case(ABC):
         if process.returncode:
             raise CommandError(f"{command[0]} ended with {process.returncode}: {output}")
         return output
+
+    def run_program(self, *command: str, limit: float, env: Mapping[str, str] | None = None) -> str:
+        """Runs what was built for the target."""
+        target = self.settings.target
+        return self.run(*target.emulator, *command, limit=target.limit(limit), env=env)
 
     def write_random_profile(self) -> None:
         """Makes `random` from `real`."""

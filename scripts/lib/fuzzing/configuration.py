@@ -1,5 +1,6 @@
 """How a seed's generated program is built, trained and run."""
 
+import platform
 import random
 from dataclasses import dataclass
 
@@ -37,9 +38,10 @@ class Configuration:
     training: tuple[str, ...]
     other_input: tuple[str, ...]
 
-    @property
-    def traits(self) -> Traits:
-        return Traits(self.cxx, self.files, promotes_calls=self.pgo)
+    def traits(self, processor: str) -> Traits:
+        # The program that trains clang's PGO runs on this machine.
+        processors = {processor, platform.machine()} if self.pgo else {processor}
+        return Traits(self.cxx, self.files, self.pgo, is_x86=processors == {"x86_64"})
 
     @property
     def forced(self) -> bool:

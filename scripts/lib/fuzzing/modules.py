@@ -1,10 +1,10 @@
 """Seeds that go through opt as one module: Csmith's programs, and llvm-stress's functions."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from lib.fuzzing.case import Case, CommandError, EndlessError
+from lib.fuzzing.case import LIMIT, Case, CommandError, EndlessError
 
 WHOLE = "force;no-narrow;no-reduce;coverage=1"
 # Each is a pipeline, in which {} stands for the profile.
@@ -67,9 +67,15 @@ class ModuleCase(Case):
         plugin = f"-load-pass-plugin={self.settings.plugin}"
         return self.run("opt", plugin, f"-passes={passes}", *arguments)
 
-    def link(self, *arguments: str) -> None:
+    def clang(self, *arguments: str) -> None:
+        self.run("clang", *self.settings.target.flags, *arguments)
+
+    def build(
+        self, name: str, module: str, flags: Sequence[str] = (), inputs: Sequence[str] = ()
+    ) -> None:
         """Without optimization, which would take long and might hide a fault."""
-        self.run("clang", "-w", "-fuse-ld=lld", "-Wl,--threads=1", *arguments)
+        self.clang("-w", *flags, "-c", module, "-o", f"{name}.o")
+        self.run(*self.settings.target.link(["clang"], [f"{name}.o", *inputs], name))
 
     def generate_program(self) -> None:
         (self.folder / "statements.txt").write_text(STATEMENTS)
@@ -87,39 +93,25 @@ class ModuleCase(Case):
     def train_program(self) -> str:
         """Makes in.bc and its profile from a Csmith program, and returns what that prints."""
         self.generate_program()
-        self.run("clang", *FRONT_END.split(), "-g0" if self.seed % 7 else "-g", "program.c")
+        self.clang(*FRONT_END.split(), "-g0" if self.seed % 7 else "-g", "program.c")
         self.run("opt", f"-passes={PREPARATIONS[self.seed % 5 % 3]}", "program.bc", "-o", "in.bc")
-        self.link_with_counters("in.bc")
-        return self.run("./counted", limit=TRAINING_LIMIT)
-
-    def link_with_counters(self, module: str) -> None:
-        plugin = f"-fpass-plugin={self.settings.plugin}"
-        self.link(
-            plugin, "-mllvm", "-pp-generate=real", module, self.settings.runtime, "-o", "counted"
-        )
+        counting = [f"-fpass-plugin={self.settings.plugin}", "-mllvm", "-pp-generate=real"]
+        self.build("counted", "in.bc", counting, [self.settings.runtime])
+        return self.run_program("./counted", limit=TRAINING_LIMIT)
 
     def describe_module(self) -> None:
         """Makes in.bc with llvm-stress. It cannot run, so its profile has a graph and no counts."""
         self.run("llvm-stress", f"-seed={self.seed}", "-size=200", "-o", "stress.ll")
-        self.run(
-            "opt",
-            f"-passes={'sroa' if self.seed % 5 % 2 else 'verify'}",
-            "stress.ll",
-            "-o",
-            "in.bc",
-        )
+        triple = self.settings.target.triple
+        flags = [f"-passes={'sroa' if self.seed % 5 % 2 else 'verify'}"]
+        flags += [f"-mtriple={triple}"] if triple else []
+        self.run("opt", *flags, "stress.ll", "-o", "in.bc")
         self.opt("pp-instrument", "in.bc", "-o", "counted.bc")
-        self.run("llvm-extract", "--delete", "--rfunc=^autogen", "counted.bc", "-o", "empty.bc")
-        (self.folder / "main.c").write_text("int main(void) {}\n")
-        self.link(
-            "empty.bc",
-            "main.c",
-            self.settings.runtime,
-            "-Wl,--unresolved-symbols=ignore-all",
-            "-o",
-            "counted",
-        )
-        self.run("env", "PATHQUAL_PROFILE_FILE=real", "./counted")
+        self.run("llvm-extract", "--delete", "--rfunc=^autogen", "counted.bc", "-S", "-o", "all.ll")
+        self.run("sh", "-c", "echo 'define i32 @main() { ret i32 0 }' >>all.ll")
+        inputs = [self.settings.runtime, "--unresolved-symbols=ignore-all"]
+        self.build("counted", "all.ll", inputs=inputs)
+        self.run_program("./counted", limit=LIMIT, env={"PATHQUAL_PROFILE_FILE": "real"})
 
     def variants(self) -> Iterator[tuple[str, str]]:
         """Names and pipelines. The seed picks two, so that a range of seeds covers them all."""
@@ -151,8 +143,8 @@ class ModuleCase(Case):
             return
         self.tally["transformed", name] += 1
         if expected is not None:
-            self.link("out.bc", "-o", "optimized")
-            if (printed := self.run("./optimized", limit=1)) != expected:
+            self.build("optimized", "out.bc")
+            if (printed := self.run_program("./optimized", limit=1)) != expected:
                 raise CommandError(f"./optimized printed {printed!r}, but ./counted {expected!r}")
 
     def check(self) -> None:
@@ -163,7 +155,7 @@ class ModuleCase(Case):
             try:
                 expected = self.train_program()
             except EndlessError:
-                if self.commands[-1] != "./counted":
+                if not self.commands[-1].endswith("./counted"):
                     raise
                 self.tally["endless", ""] += 1
                 return

@@ -4,21 +4,17 @@ import re
 import resource
 import shlex
 import shutil
-import subprocess
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 from lib.fuzzing.case import Case, ClangError, CommandError, Settings
 from lib.fuzzing.configuration import draw_configuration
+from lib.fuzzing.target import LLD, Target
 from lib.machines.program import HEADERS, generate
 
 # Only the warnings of passes are left, such as those for a refused plan or a stale profile.
 CHECKS = ["-fverify-intermediate-code", "-Wno-everything", "-Wbackend-plugin", "-Wpass-failed"]
 REMARKS = ["-fsave-optimization-record", "-foptimization-record-passes=^pp-"]
-LINKER = ["-fuse-ld=lld", "-Wl,--threads=1"]
-# Starts in half the time, which counts where there is no LTO.
-QUICK_LINKER = ["-fuse-ld=gold"] if shutil.which("ld.gold") else LINKER
 LINKER_REMARKS = ["-Wl,--opt-remarks-filename,link.yaml", "-Wl,--opt-remarks-passes,^pp-"]
 
 # Seconds of CPU for one run of a program, which takes milliseconds.
@@ -32,23 +28,19 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-@cache
-def linker_command(*driver: str) -> list[str]:
-    """What a driver would run to link /dev/null. Asking once saves a process for each link."""
-    said = subprocess.check_output([*driver, "-###", "/dev/null"], stderr=subprocess.STDOUT)
-    return shlex.split(said.decode().splitlines()[-1])
-
-
 class ProgramCase(Case):
     def __init__(self, settings: Settings, seed: int) -> None:
         super().__init__(settings, seed)
         self.configuration = draw_configuration(seed)
-        self.sources = generate(seed, self.configuration.traits)
+        self.sources = generate(seed, self.configuration.traits(settings.target.processor))
         self.clang = "clang++" if self.configuration.cxx else "clang"
         self.wrapper = str(settings.binaries / f"pathqual-{self.clang}")
         # What every build but the reference gets.
         self.flags = [f"-flto={self.configuration.lto}"] if self.configuration.lto else []
         self.flags += ["-fprofile-use=edges.profdata"] if self.configuration.pgo else []
+        if settings.target.triple and self.configuration.pgo:
+            # That profile is from this machine, for which a few functions come out otherwise.
+            self.flags += ["-mllvm", "-no-pgo-warn-mismatch"]
         self.records_remarks = True
         self.expected: dict[tuple[str, ...], str] = {}
 
@@ -58,21 +50,25 @@ class ProgramCase(Case):
         for name, text in self.sources.items():
             (self.folder / name).write_text(text)
 
+    def target_of(self, name: str) -> Target:
+        """The program that trains clang's PGO needs clang's runtime, which only this machine has."""
+        return Target() if name == "plain" and self.configuration.pgo else self.settings.target
+
     def build(self, name: str, compiler: str, flags: Sequence[str], options: str = "") -> float:
         """Makes the program `name`, and returns the seconds of CPU that it took."""
         env = {"PATHQUAL_OPTIONS": options} if options else None
         remarks = name == "optimized" and self.records_remarks
         objects = [f"{name}-{Path(source).stem}.o" for source in self.sources]
-        common = [compiler, *self.configuration.flags, *flags]
-        link = [*common, *LINKER, *objects, "-o", name]
+        target = self.target_of(name)
+        common = [compiler, *target.flags, *self.configuration.flags, *flags]
+        link = [*common, *LLD, *objects, "-o", name]
         if any(flag.startswith("-flto") for flag in flags):
+            link += ["-Wno-unused-command-line-argument"] if "-mllvm" in flags else []
             link += LINKER_REMARKS if remarks else []
         else:
             counting = [flag for flag in flags if flag.startswith("-fprofile-generate")]
             runtime = [self.settings.runtime] if name == "counted" else []
-            words = linker_command(self.clang, *counting, *QUICK_LINKER, "-o", name)
-            inputs = words.index("/dev/null")
-            link = [*words[:inputs], *objects, *runtime, *words[inputs + 1 :]]
+            link = target.link([self.clang, *counting], [*objects, *runtime], name)
         start, said = children_seconds(), ""
         for source, output in zip(self.sources, objects, strict=True):
             extra = [*CHECKS, *(REMARKS if remarks else [])]
@@ -90,10 +86,13 @@ class ProgramCase(Case):
         """Runs a program on both inputs. The first that is run sets what the rest must print."""
         training, other = self.configuration.training, self.configuration.other_input
         elsewhere = {"PATHQUAL_PROFILE_FILE": "unused/", "LLVM_PROFILE_FILE": "unused.profraw"}
+        target = self.target_of(name)
         for arguments, env in ((training, None), (other, elsewhere)):
-            printed = self.run(f"./{name}", *arguments, limit=RUN_LIMIT, env=env)
+            command = [*target.emulator, f"./{name}", *arguments]
+            printed = self.run(*command, limit=target.limit(RUN_LIMIT), env=env)
             if printed != (expected := self.expected.setdefault(arguments, printed)):
-                self.commands[-1] += f" >printed; ./plain {' '.join(arguments)} | diff - printed"
+                plain = shlex.join([*self.target_of("plain").emulator, "./plain", *arguments])
+                self.commands[-1] += f" >printed; {plain} | diff - printed"
                 raise CommandError(f"./{name} printed {printed!r}, but ./plain {expected!r}")
 
     def build_reference(self) -> float:
@@ -182,5 +181,5 @@ class SanitizedCase(ProgramCase):
         self.write_sources()
         self.build_reference()
         flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DEARLIER"]
-        self.run(self.clang, "-w", *flags, *LINKER, *self.sources, "-o", "sanitized")
+        self.run(self.clang, "-w", *flags, *LLD, *self.sources, "-o", "sanitized")
         self.compare("sanitized")

@@ -1,6 +1,5 @@
 """Whole programs: a few small callees, one or two hot functions, and a round that calls those."""
 
-import platform
 import random
 from dataclasses import replace
 from pathlib import Path
@@ -162,7 +161,7 @@ def generate(seed: int, traits: Traits) -> dict[str, str]:
         program.add_callee(f"callee{i}")
     if traits.files > 1 and scope.chance(0.6):
         program.add_overridden_callee("overridden")
-    if scope.chance(0.25) and platform.machine() == "x86_64":
+    if scope.chance(0.25) and traits.is_x86:
         program.add_target_callee("special")
     if traits.cxx and scope.chance(0.6):
         program.add_classes(2)

@@ -30,6 +30,7 @@ class Traits:
     files: int
     # Clang's PGO makes indirect calls direct, and in a `flatten` function then inlines anything.
     promotes_calls: bool
+    is_x86: bool
 
 
 @dataclass(frozen=True)
