@@ -3,6 +3,7 @@
 mod compiler;
 mod llvms;
 mod report;
+mod targets;
 mod trial;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -19,7 +20,7 @@ Examples:
   PATHQUAL_CLANG=clang-19 pathqual doctor";
 
 /// Each adds its lines to the report, and has a trial of its own with the clang in use.
-const CHECKS: &[fn(&Trial, &mut Report)] = &[compiler::check];
+const CHECKS: &[fn(&Trial, &mut Report)] = &[compiler::check, targets::check];
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
