@@ -46,6 +46,10 @@ fn main() {
     println!("live: identical builds called different in {} of {} trials", equals[0], equals[1]);
     println!("live: the longest timing took {longest} s");
 
+    // Either build of a pair might have had either time. Without the mirror images, every replay
+    // would inherit the chance lean of these few pairs, and count it as a difference.
+    let pairs = rounds.len();
+    rounds.extend(rounds.clone().into_iter().map(|(time, base)| (base, time)));
     let mut state = 1u64;
     let mut replay = |truth: f64, most: usize| {
         let (mut ours, mut baseline) = (Vec::new(), Vec::new());
@@ -60,7 +64,7 @@ fn main() {
         }
         Ratio::of(&ours, &baseline)
     };
-    println!("{REPLAYS} replays, drawn from {} pairs:", rounds.len());
+    println!("{REPLAYS} replays, drawn from {pairs} pairs:");
     // The least that the timer runs, and what the slowest trial and an idle machine have time for.
     for most in BTreeSet::from([statistics::FEWEST_ROUNDS, fewest_in_time, 45]) {
         let mut percent = |truth, holds: fn(Ratio) -> bool| {
