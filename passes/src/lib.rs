@@ -2,6 +2,7 @@
 
 #![deny(unsafe_code)]
 
+mod arms;
 mod deferred;
 mod edge_names;
 mod finish;

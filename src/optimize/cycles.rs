@@ -61,8 +61,10 @@ pub const OWN_DISPATCH: f32 = 1.5;
 pub const REGISTER: f32 = 0.25;
 /// A load waits about five cycles for the store before it, most of which other work hides.
 pub const FORWARDING: f32 = 2.0;
+/// On x86. The passes ask [`Processor`]; this serves the tools, since a profile names no processor.
 pub const MISPREDICTION: f64 = 15.0;
-/// On x86 the amount of a shift must be moved to one register, and the shift takes longer.
+/// On x86 the amount of a shift must be moved to one register, and the shift takes longer. What is
+/// sampled goes by this on any processor, so that one profile serves builds for several.
 pub const VARIABLE_SHIFT: f32 = 0.5;
 /// The increment, the comparison and the jump back of an iteration.
 pub const LOOP_CONTROL: f32 = 1.0;

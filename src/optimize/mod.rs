@@ -52,6 +52,7 @@ pub use sharing::SharedSwitch;
 
 use crate::graph::Vertex;
 use body::Body;
+use cranelift_entity::SecondaryMap;
 use evaluate::Context;
 use frequency::Predictability;
 
@@ -66,6 +67,8 @@ pub struct Plan {
     pub facts: Vec<(Vertex, String)>,
     /// The original forks that no predictor can foresee.
     pub coin_flips: Vec<Vertex>,
+    /// How often a predictor that knows the previous path misses each original two-way fork.
+    pub misses: SecondaryMap<Vertex, f64>,
     /// Whether some paths have got a loop of their own, which LLVM's loop passes should then see.
     pub specializes_loops: bool,
     /// How many more instructions the function may get, unless it is cold or may not be changed.
@@ -86,6 +89,7 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
     let Request { body, executed, .. } = *request;
     let predictability = Predictability::new(&body.graph, executed);
     let coin_flips = body.graph.vertices().filter(|&v| predictability.is_coin_flip(v)).collect();
+    let misses = body.graph.vertices().map(|v| (v, predictability.miss_rate(v))).collect();
     let mut notes = Vec::new();
     if let Some(note) = stages::reason_not_to_try(request) {
         let product = Product::identity(&body.graph);
@@ -96,6 +100,7 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
             shared: Vec::new(),
             facts: Vec::new(),
             coin_flips,
+            misses,
             specializes_loops: false,
             room: request.room(0.0),
             notes: vec![note],
@@ -116,6 +121,7 @@ pub fn plan(request: &Request) -> Result<Plan, PlanError> {
         shared,
         facts,
         coin_flips,
+        misses,
         specializes_loops: outcome.specializes_loops,
         room: request.room(result.size(&context) - original.size(&context)),
         notes,

@@ -23,6 +23,7 @@ pub struct Request<'a> {
     pub passes: &'a [Pass],
     /// In the units of `executed`'s counts.
     pub price: Price,
+    pub processor: cycles::Processor,
     /// Why nothing in the function may be copied, if there is a reason.
     pub refusal: Option<&'static str>,
 }

@@ -14,6 +14,7 @@ pub struct FinishOptions {
     pub recurrences: bool,
     pub case_tests: bool,
     pub goto_tests: bool,
+    pub predication: bool,
     pub branches: bool,
 }
 
@@ -29,6 +30,7 @@ impl Default for FinishOptions {
             recurrences: true,
             case_tests: true,
             goto_tests: true,
+            predication: true,
             branches: true,
         }
     }
@@ -51,6 +53,11 @@ pub(super) const TABLE: &[OptionSpec] = &[
     step!("tails", tails, "give each hot handler its own way to a computed goto"),
     step!("edge-values", edge_values, "simplify what a phi gets by the branch that leads to it"),
     step!("sinking", sinking, "move arithmetic to the colder blocks that use it"),
+    step!(
+        "predication",
+        predication,
+        "run the short blocks behind a mispredicted branch either way"
+    ),
     step!("branches", branches, "make branches of well-predicted selects that a loop waits for"),
     step!("alignment", alignment, "start short hot loops on a cache line"),
     step!("keep-apart", keep_apart, "keep the code generator from merging the ends of hot blocks"),

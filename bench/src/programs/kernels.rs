@@ -40,6 +40,8 @@ pub const PROGRAMS: &[Program] = &[
     kernel("binary-search", &["kernels/binary_search.c"], "lower_bound", "2 400"),
     kernel("bitwise-crc", &["kernels/bitwise_crc.c"], "crc32", "2 800"),
     kernel("merge-runs", &["kernels/merge_runs.c"], "merge", "2 800"),
+    kernel("filter-stores", &["kernels/filter_stores.c"], "keep_below", "2 800"),
+    kernel("trap-patterns", &["kernels/trap_patterns.c"], "spread", "2 1600"),
     with_hand_copy(kernel("hot-width", &["kernels/hot_width.c"], "filter", "2 800")),
     with_hand_copy(kernel("coin-flip", &["kernels/coin_flip.c"], "search", "2 800")),
     with_hand_copy(kernel("predictable-chain", &["kernels/predictable_chain.c"], "mix", "2 800")),

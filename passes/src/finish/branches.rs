@@ -13,14 +13,15 @@
 //! moves into an arm, and only if nothing else uses it.
 
 use super::job::{Blocks, Job};
+use super::latency::latency;
 use crate::heat::Heat;
 use crate::llvm::{Block, Builder, Host, Opcode, Value};
-use crate::optimize::choices::MISSED;
+use crate::optimize::choices;
 use anyhow::Result;
 use cranelift_entity::SecondaryMap;
 use indexmap::{IndexMap, IndexSet};
 use pathqual_core::graph::{DepthFirst, Loop};
-use pathqual_core::optimize::cycles;
+use pathqual_core::optimize::cycles::{self, Processor};
 use rustc_hash::FxHashMap;
 
 /// Beyond this share of misses a branch loses to a conditional move in any loop.
@@ -33,9 +34,6 @@ const MIN_GAIN: f64 = 0.12;
 const MAX_INSTRUCTIONS: usize = 200;
 const MIN_TRIPS: f64 = 4.0;
 
-/// The cycles that an instruction takes when nothing waits: a processor runs about four at once.
-const ISSUE: f64 = 0.25;
-
 /// The selects of one block that have one condition. They become one branch.
 struct Group {
     selects: Vec<Value>,
@@ -44,21 +42,9 @@ struct Group {
     missed: f64,
 }
 
-/// How long after its operands the result of `instruction` is there.
-fn latency(instruction: Value) -> f64 {
-    use Opcode::*;
-    match instruction.opcode() {
-        Some(LLVMPHI | LLVMTrunc | LLVMZExt | LLVMFreeze | LLVMGetElementPtr) => 0.0,
-        Some(LLVMLoad) => 4.0,
-        Some(LLVMMul) if instruction.operand(1).is_constant() => 2.0,
-        Some(LLVMMul | LLVMFAdd | LLVMFSub | LLVMFMul | LLVMFCmp) => 3.0,
-        Some(LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem | LLVMFDiv) => cycles::DIVIDE.into(),
-        _ => 1.0,
-    }
-}
-
 struct Iteration<'a> {
     heat: &'a Heat,
+    processor: Processor,
     /// In reverse postorder, so the header is first.
     blocks: &'a IndexSet<Block>,
 }
@@ -74,6 +60,8 @@ impl Iteration<'_> {
         let taken: FxHashMap<Value, f64> =
             branches.iter().flat_map(|g| g.selects.iter().map(|&s| (s, g.taken))).collect();
         let all = || self.blocks.iter().flat_map(|block| block.instructions());
+        let latency = |instruction| latency(instruction, &self.processor);
+        let Processor { issue, misprediction, .. } = self.processor;
         let mut ready = FxHashMap::<Value, f64>::default();
         let mut ends = [0.0; 4];
         for end in &mut ends {
@@ -97,11 +85,11 @@ impl Iteration<'_> {
             *end = self.blocks[0].phis().map(|phi| ready[&phi]).fold(0.0, f64::max);
         }
         let share = |i: Value| i.block().map_or(0.0, |block| self.share(block));
-        let issue: f64 = all().filter(|i| latency(*i) > 0.0).map(|i| ISSUE * share(i)).sum();
+        let issue: f64 = all().filter(|i| latency(*i) > 0.0).map(|i| issue * share(i)).sum();
         // The rarer way of a branch takes a jump there and one back.
         let cost = |group: &&Group| {
             let jumps = 2.0 * f64::from(cycles::JUMP) * group.taken.min(1.0 - group.taken);
-            share(group.selects[0]) * (group.missed * cycles::MISPREDICTION + jumps)
+            share(group.selects[0]) * (group.missed * misprediction + jumps)
         };
         (ends[3] - ends[2]).max(issue) + branches.iter().map(cost).sum::<f64>()
     }
@@ -121,8 +109,8 @@ fn groups(blocks: &IndexSet<Block>, force: bool) -> Vec<Group> {
         let weighted = selects.iter().find(|select| select.has_metadata("prof"));
         let taken = weighted.map_or(0.5, |select| select.select_probability());
         // Without a measurement, a predictor does at least as well as always guessing one way.
-        let measured = selects.iter().find_map(|select| select.tag(MISSED));
-        let missed = measured.map_or(taken.min(1.0 - taken), |missed| missed as f64 / 1000.0);
+        let measured = selects.iter().find_map(|&select| choices::missed(select));
+        let missed = measured.unwrap_or(taken.min(1.0 - taken));
         let is_coin_flip = selects.iter().any(|select| select.has_metadata("unpredictable"));
         let is_known = weighted.is_some() && !is_coin_flip && missed <= MAX_MISSED;
         (force || is_known).then_some(Group { selects, taken, missed })
@@ -195,7 +183,7 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
         heat.loops.innermost(vertex).map(|inner| members[inner].insert(heat.block_of[vertex]));
     }
     let outer = IndexSet::<Loop>::from_iter(heat.loops.iter().filter_map(|l| heat.loops.parent(l)));
-    let mut changed = false;
+    let (processor, mut changed) = (job.host.processor(job.function), false);
     for (inner, blocks) in members.iter().filter(|(inner, _)| !outer.contains(inner)) {
         let iterations = heat.of_block(heat.header(inner));
         let size: usize = blocks.iter().map(|block| block.instructions().count()).sum();
@@ -206,7 +194,7 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
         let all = groups(blocks, job.force);
         let chosen = match job.force || all.is_empty() {
             true => Some((all.iter().collect(), 0.0)),
-            false => choose(&Iteration { heat, blocks }, &all),
+            false => choose(&Iteration { heat, processor, blocks }, &all),
         };
         let Some((chosen, saved)) = chosen.filter(|chosen| !chosen.0.is_empty()) else { continue };
         if job.buy(saved * iterations, 2.0 * chosen.len() as f64) {

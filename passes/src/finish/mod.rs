@@ -9,8 +9,10 @@ mod cases;
 mod edges;
 mod gotos;
 mod job;
+mod latency;
 pub mod layout;
 mod locals;
+mod predication;
 mod recurrences;
 mod short_cut;
 mod sinking;
@@ -95,11 +97,12 @@ fn run_on(host: &Host, options: &Options, admit: fn(&Function) -> bool) -> Resul
 }
 
 fn steps(wanted: &FinishOptions) -> impl Iterator<Item = Step> {
-    let steps: [(bool, Step); 10] = [
+    let steps: [(bool, Step); 11] = [
         (wanted.locals, ("pp-finish-locals", locals::run)),
         (wanted.tails, (TAILS, tails::run)),
         (wanted.edge_values, ("pp-finish-edge-values", edges::run)),
         (wanted.sinking, ("pp-finish-sinking", sinking::run)),
+        (wanted.predication, ("pp-finish-predication", predication::run)),
         (wanted.branches, ("pp-finish-branches", branches::run)),
         (wanted.alignment, ("pp-finish-alignment", alignment::run)),
         (wanted.keep_apart, KEEP_APART),

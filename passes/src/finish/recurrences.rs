@@ -32,7 +32,9 @@ const MIN_TRIPS: f64 = 3.0;
 const USUAL: f64 = 0.6;
 
 /// A call may change the field. In this share of the iterations, the misses cost half the gain.
-const RARE: f64 = cycles::FORWARDING as f64 / cycles::MISPREDICTION / 2.0;
+fn rare(job: &Job) -> f64 {
+    f64::from(cycles::FORWARDING) / job.host.processor(job.function).misprediction / 2.0
+}
 
 /// How many instructions may lie between the load and what is stored.
 const MAX_DEPTH: u32 = 4;
@@ -72,7 +74,7 @@ fn find(job: &Job, heat: &Heat, around: Loop) -> Vec<Recurrence> {
         some.map(|instruction| heat.of(instruction)).sum::<f64>() / iterations
     };
     let is_barrier = |i: &Value| i.is_call() && is_executed(*i) && i.operation().writes;
-    if !job.force && share(&mut all.iter().copied().filter(is_barrier)) > RARE {
+    if !job.force && share(&mut all.iter().copied().filter(is_barrier)) > rare(job) {
         return Vec::new();
     }
     let recurrence = |load: Value| {

@@ -73,7 +73,10 @@ impl Planner<'_> {
             _ => self.host.successor_probabilities(block)[0].1,
         };
         // A call would keep the loop from being vectorized, and then its selects cost nothing.
-        let in_vector = self.shape.loop_of(block).is_some_and(|inner| self.vectorizable[inner])
+        // But the vectorizer often declines a loop for a branch, so a hot one is worth knowing.
+        let is_hot_branch = self.hot.is_some() && choice.opcode() == Some(Opcode::LLVMBr);
+        let in_vector = !is_hot_branch
+            && self.shape.loop_of(block).is_some_and(|inner| self.vectorizable[inner])
             && !vectorizable::is_carried(self.host, choice.operand(0), block, self.shape);
         !in_vector && (self.hot.is_none() || taken.max(1.0 - taken) < BIASED)
     }

@@ -54,13 +54,44 @@ impl Builder {
     }
 
     /// Ends the block. Each way is a target with its weight.
-    pub fn branch(&self, condition: Value, yes: (Block, u64), no: (Block, u64)) {
+    pub fn branch(&self, condition: Value, yes: (Block, u64), no: (Block, u64)) -> Value {
         let branch = self.builder.build_conditional_branch(
             condition.typed_integer(),
             yes.0.typed(),
             no.0.typed(),
         );
-        built(branch).set_weights(&[yes.1, no.1]);
+        let branch = built(branch);
+        branch.set_weights(&[yes.1, no.1]);
+        branch
+    }
+
+    pub fn jump(&self, to: Block) -> Value {
+        built(self.builder.build_unconditional_branch(to.typed()))
+    }
+
+    pub fn select(&self, condition: Value, yes: Value, no: Value) -> Value {
+        assert_eq!(yes.ty(), no.ty());
+        built(self.builder.build_select(condition.typed_integer(), yes.typed(), no.typed(), ""))
+    }
+
+    pub fn truth(&self, holds: bool) -> Value {
+        handle(self.context.bool_type().const_int(holds.into(), false))
+    }
+
+    pub fn not(&self, value: Value) -> Value {
+        built(self.builder.build_not(value.typed_integer(), ""))
+    }
+
+    /// The bits of a `float` or a `double`, as an integer.
+    pub fn float_bits(&self, value: Value) -> Value {
+        let is_single = value.ty().float_width() == Some(32);
+        let ty = if is_single { self.context.i32_type() } else { self.context.i64_type() };
+        built(self.builder.build_bit_cast(value.typed(), ty, ""))
+    }
+
+    /// The reverse, for a value of the type of `like`.
+    pub fn float_from_bits(&self, bits: Value, like: Value) -> Value {
+        built(self.builder.build_bit_cast(bits.typed(), like.typed().get_type(), ""))
     }
 
     fn compare(&self, how: IntPredicate, left: Value, right: Value) -> Value {
@@ -172,6 +203,14 @@ impl Builder {
     /// An `alloca` of an integer type.
     pub fn variable(&self, ty: Type, name: &str) -> Value {
         built(self.builder.build_alloca(integer_type(ty), name))
+    }
+
+    /// An `alloca` of `bytes`, aligned to as many.
+    pub fn aligned_bytes(&self, bytes: u32, name: &str) -> Value {
+        let array =
+            built(self.builder.build_alloca(self.context.i8_type().array_type(bytes), name));
+        array.typed_instruction().set_alignment(bytes).expect("it is a power of two");
+        array
     }
 
     pub fn load(&self, ty: Type, address: Value) -> Value {

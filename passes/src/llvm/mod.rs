@@ -24,6 +24,8 @@ mod ir;
 mod link;
 mod locations;
 mod machine;
+mod predication;
+mod schedule;
 mod speculation;
 mod speculator;
 mod stubs;

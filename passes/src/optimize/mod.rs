@@ -147,6 +147,7 @@ fn optimize_function(
         options,
         passes,
         price: guide.price,
+        processor: host.processor(function),
         refusal: hazards::of_function(&flow),
     };
     let mut plan = match optimize::plan(&request) {
@@ -167,7 +168,7 @@ fn optimize_function(
     let price = guide.price.added * guide.scale;
     let mut done = Done { decision, allowance: room.map(|room| Allowance { price, room }) };
     if options.unpredictable {
-        let predictable = choices::mark(host, &flow, &probes, &guide.samples);
+        let predictable = choices::mark(host, &flow, &probes, &guide.samples, &plan.misses);
         plan.coin_flips.retain(|&fork| !predictable.contains(fork));
     }
     let tests_values = options.values && !probes.is_empty() && done.allowance.is_some();

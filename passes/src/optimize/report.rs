@@ -15,8 +15,10 @@ pub fn remark(host: &Host, flow: &Flow, note: &Note) {
         Verdict::Measured => RemarkKind::Analysis,
     };
     let segment = &flow.segments[note.at];
+    let is_own = |i: &Value| i.user_location().is_some_and(|(_, in_library)| !in_library);
+    let mut executed = segment.instructions.iter().copied().filter(|&i| is_executed(i));
     let located =
-        segment.instructions.iter().copied().find(|&i| is_executed(i) && i.source_line().is_some());
+        executed.clone().find(is_own).or_else(|| executed.find(|i| i.source_line().is_some()));
     let message = format!("{}: {}", flow.function.value().demangled_name(), note.message);
     host.remark(note.pass, kind, note.name, located.unwrap_or_else(|| flow.anchor()), &message);
 }

@@ -2,6 +2,7 @@
 
 use super::shape::Shape;
 use super::watched::Watched;
+use crate::arms::{Arms, lacks_move};
 use crate::flow::{Flow, is_executed};
 use crate::llvm::{Block, Opcode, Value};
 use pathqual_core::graph::Vertex;
@@ -23,7 +24,9 @@ fn is_choice(instruction: Value) -> bool {
     match instruction.opcode() {
         // A select of booleans is a logical `and` or `or`.
         Some(Opcode::LLVMSelect) => {
-            (ty.is_pointer() || ty.integer_width().is_some_and(|width| width > 1))
+            (ty.is_pointer()
+                || ty.integer_width().is_some_and(|width| width > 1)
+                || lacks_move(instruction.operand(0), ty))
                 && instruction.operand(0).ty().integer_width().is_some()
         }
         Some(Opcode::LLVMBr) => {
@@ -36,13 +39,23 @@ fn is_choice(instruction: Value) -> bool {
 }
 
 /// The first choice on each condition in a block. Outside loops the code generator keeps a select.
+///
+/// Most branches have [`Arms`], too many to sample unless counts tell which are hot and unbiased.
+/// A branch comes last in its vertex, so the other probes have the same places either way.
 pub fn find(flow: &Flow, shape: &Shape) -> Vec<(Vertex, Watched)> {
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    let has_counts = flow.function.entry_count().is_some();
     for (vertex, segment) in &flow.segments {
-        let Some(inner) = shape.loops.innermost(vertex) else { continue };
-        for &choice in segment.instructions.iter().filter(|&&i| is_choice(i)) {
+        let (inner, block) = (shape.loops.innermost(vertex), segment.block);
+        for &choice in &segment.instructions {
+            let has_arms =
+                has_counts && choice == block.terminator() && !Arms::all(block).is_empty();
+            if !has_arms && !(inner.is_some() && is_choice(choice)) {
+                continue;
+            }
             let condition = choice.operand(0);
-            if !shape.is_invariant(condition, inner) && seen.insert((segment.block, condition)) {
+            let varies = inner.is_none_or(|inner| !shape.is_invariant(condition, inner));
+            if varies && (seen.insert((block, condition)) || has_arms) {
                 found.push((vertex, Watched::Condition(choice)));
             }
         }

@@ -2,7 +2,8 @@
 //! divisors and modes, and whether the processor can predict a condition.
 //!
 //! The instrumented build and the optimized one both list these *probes*, in the same order, and
-//! a profile names one by its place in that list. Listing changes no IR and ignores all counts.
+//! a profile names one by its place in that list. Listing changes no IR, and no count changes a
+//! place.
 
 mod conditions;
 mod shape;

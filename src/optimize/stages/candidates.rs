@@ -221,7 +221,7 @@ impl<'a> Candidates<'a> {
                 self.kept_selects.push(origin);
                 return None;
             }
-            candidate.penalty += count * miss_rate * cycles::MISPREDICTION;
+            candidate.penalty += count * miss_rate * context.request.processor.misprediction;
         }
         if !context.options.force {
             candidate.penalty += count * f64::from(cycles::BRANCH - cycles::SIMPLE);

@@ -89,6 +89,7 @@ pub fn request<'a>(
         options,
         passes,
         price: Price::default(),
+        processor: crate::optimize::cycles::Processor::X86,
         refusal: None,
     }
 }

@@ -49,13 +49,14 @@ pub struct Appraiser<'a> {
     heat: &'a Heat,
     /// The loops that could be vectorized if they had no inner ones.
     vectorizable: SecondaryMap<Loop, bool>,
+    processor: cycles::Processor,
     force: bool,
 }
 
 impl<'a> Appraiser<'a> {
     pub fn new(host: &'a Host, flow: &Flow, shape: &'a Shape, heat: &'a Heat, force: bool) -> Self {
         let vectorizable = vectorizable::once_innermost(host, flow, &shape.loops);
-        Self { host, shape, heat, vectorizable, force }
+        Self { host, shape, heat, vectorizable, processor: host.processor(flow.function), force }
     }
 
     fn time(&self, blocks: impl Iterator<Item = Block>) -> f64 {
@@ -91,7 +92,8 @@ impl<'a> Appraiser<'a> {
             Tested::Span(_) => None,
         });
         let (blocks, edges) = (&region.blocks, FxHashSet::default());
-        let mut folder = Folder { blocks, known: known.collect(), edges };
+        let mut folder =
+            Folder { blocks, known: known.collect(), edges, processor: self.processor };
         let mut folded = Folded::default();
         if let Entry::Before(instruction) = region.entry {
             let saved = folder.visit(instruction, blocks[0]).0;
@@ -202,7 +204,7 @@ impl<'a> Appraiser<'a> {
         }
         let chance: f64 = region.tests.iter().map(|test| test.1.chance).product();
         let test = region.tests.len() as f64 * f64::from(cycles::BRANCH)
-            + (1.0 - chance) * cycles::MISPREDICTION;
+            + (1.0 - chance) * self.processor.misprediction;
         let saved = chance * folded.saved - entries * test;
         let size = folded.size + 2.0 * region.tests.len() as f64;
         let pays = !region.tests.is_empty() && saved > MIN_GAIN * time;

@@ -20,6 +20,7 @@ pub struct Folder<'a> {
     pub known: FxHashMap<Value, Option<Value>>,
     /// The edges that can still be taken.
     pub edges: FxHashSet<(Block, Block)>,
+    pub processor: cycles::Processor,
 }
 
 impl Folder<'_> {
@@ -97,7 +98,7 @@ impl Folder<'_> {
                 cycles::MULTIPLY - cycles::SIMPLE
             }
             LLVMShl | LLVMLShr | LLVMAShr if fixed(instruction.operand(1)).is_some() => {
-                cycles::VARIABLE_SHIFT
+                self.processor.variable_shift
             }
             LLVMSelect if fixed(instruction.operand(0)).is_some() => return (cycles::BRANCH, true),
             _ => 0.0,
