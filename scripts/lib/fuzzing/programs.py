@@ -51,7 +51,7 @@ class ProgramCase(Case):
             (self.folder / name).write_text(text)
 
     def target_of(self, name: str) -> Target:
-        """The program that trains clang's PGO needs clang's runtime, which only this machine has."""
+        """Training clang's PGO takes clang's runtime, which is there for this machine only."""
         return Target() if name == "plain" and self.configuration.pgo else self.settings.target
 
     def build(self, name: str, compiler: str, flags: Sequence[str], options: str = "") -> float:

@@ -14,6 +14,9 @@ from lib.machines.statements import edit, statements
 
 HEADERS = [Path(__file__).with_name(name) for name in ("prelude.h", "driver.h")]
 
+# Tests rely on the programs of the seeds up to this one, so only later seeds draw newer statements.
+FIXED_SEEDS = 5000
+
 # Features of x86, each with a statement that cannot be compiled without it, if there is one.
 TARGETS = {
     "sse4.2": "a = __builtin_ia32_crc32si(a, r);",
@@ -153,7 +156,7 @@ def generate(seed: int, traits: Traits) -> dict[str, str]:
     }
     escapes: list[Literal["none", "throw", "longjmp"]] = ["none", "longjmp"]
     escapes += ["throw"] * 4 if traits.cxx else ["none"] * 2
-    scope = Scope(rng, traits, usual, rng.choice(escapes))
+    scope = Scope(rng, traits, usual, rng.choice(escapes), has_short_arms=seed > FIXED_SEEDS)
     program = Program(scope)
     if scope.chance(0.2):
         program.add_inline_callee("everywhere")

@@ -56,6 +56,7 @@ class Scope:
     operations: int = 0
     flatten: bool = False
     may_loop: bool = False
+    has_short_arms: bool = False
 
     def chance(self, probability: float) -> bool:
         return self.rng.random() < probability

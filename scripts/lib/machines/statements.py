@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from lib.machines.arms import short_arms
 from lib.machines.calls import call
 from lib.machines.expressions import coin_flip, condition, constant, expression, operand, rare
 from lib.machines.loops import loop, memory_operation
@@ -93,6 +94,8 @@ def simple(scope: Scope) -> str:
         memory_operation: 1,
         escape: 0 if scope.escape == "none" else 1.5,
     }
+    if scope.has_short_arms:
+        kinds[short_arms] = 7
     return scope.weighted(kinds)(scope)
 
 
