@@ -6,7 +6,7 @@
 // RUN: pathqual-clang -O2 -fprofile-use=e.profdata -fprofile-path-generate=prof %s -o counted && ./counted
 // DEFINE: %{optimize} = pathqual-clang -O2 -fprofile-use=e.profdata -fprofile-path=prof -Rpass=pp-finish -fno-caret-diagnostics %s
 // RUN: %{optimize} -o app 2> remarks && ./app | diff expected -
-// RUN: FileCheck %s --implicit-check-not='{{(pattern|shared|long_arm): a branch}}' < remarks
+// RUN: FileCheck %s --implicit-check-not='{{(pattern|shared|long_arm|scattered): a branch}}' < remarks
 // RUN: %if x86_64 %{ %{optimize} -S -o - | FileCheck %s --check-prefix=X86 %}
 // RUN: %{optimize} -mllvm -pp-predication=off -o app 2>&1 | not grep 'a branch that'
 // RUN: %{optimize} -mllvm -pp-force -o app && ./app | diff expected -
@@ -62,6 +62,11 @@ KEPT void long_arm(unsigned by) {
   EACH if (noise[i] & 256) out[i] = other[i] / by;
 }
 
+// The condition may wait for memory, and a prediction is what starts the next load meanwhile.
+KEPT void scattered(void) {
+  EACH if (other[noise[i] % SIZE] & 256) out[i] = i;
+}
+
 int main(int argc, char **argv) {
   unsigned long state = 1, sum = 0;
   for (int round = 0; round < 20; round++) {
@@ -72,6 +77,7 @@ int main(int argc, char **argv) {
       maybe[i] = state >> 63 ? &other[state >> 30 & (SIZE - 1)] : 0;
     }
     both(), stores(), floats(argc, argc + 1), pattern(), shared(), long_arm(round + argc);
+    scattered();
     sum = sum * 3 + loads() + seen;
     EACH sum += out[i] + (unsigned long)scaled[i];
   }

@@ -10,10 +10,10 @@
 //! LLVM makes a select only of arithmetic that is cheap whatever the branch does, since it cannot
 //! know the misses. [`crate::arms`] says what is legal, `rewrite` does it, and this file what pays.
 
+mod condition;
 mod rewrite;
 
 use super::job::{Blocks, Job};
-use super::latency::latency;
 use crate::arms::{Arms, guarded_operand, work};
 use crate::flow::is_executed;
 use crate::heat::Heat;
@@ -24,7 +24,6 @@ use indexmap::IndexSet;
 use pathqual_core::graph::DepthFirst;
 use pathqual_core::optimize::{cycles::Processor, percent};
 use rewrite::Spares;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A miss also exposes the load and the comparison that the branch waited for.
 const EXPOSED: f64 = 6.0;
@@ -35,8 +34,9 @@ const IN_VAIN: f64 = 0.2;
 /// What follows a conditional move waits for its condition, which a prediction would not.
 const WAIT: f64 = 1.5;
 
-/// How many instructions back a condition is followed.
-const MAX_DEPTH: u32 = 12;
+/// A processor remembers far more history than training simulates, and a wait where it would not
+/// have missed can halve a loop's speed. So only this share of the misses may pay for one.
+const TRUST: f64 = 0.75;
 
 /// The cycles that an instruction takes from others when its result is not needed.
 fn waste(instruction: Value) -> f64 {
@@ -55,39 +55,13 @@ fn waste(instruction: Value) -> f64 {
     }
 }
 
-/// How long the next execution's condition waits for what this one has chosen.
-struct Chain {
-    processor: Processor,
-    chosen: FxHashSet<Value>,
-    known: FxHashMap<Value, Option<f64>>,
-}
-
-impl Chain {
-    fn to(&mut self, value: Value, depth: u32) -> Option<f64> {
-        if self.chosen.contains(&value) {
-            return Some(1.0);
-        }
-        if depth == 0 || !value.is_instruction() {
-            return None;
-        }
-        if let Some(&known) = self.known.get(&value) {
-            return known;
-        }
-        self.known.insert(value, None);
-        let waits = value.operands().filter_map(|operand| self.to(operand, depth - 1));
-        let wait = waits.reduce(f64::max).map(|wait| wait + latency(value, &self.processor));
-        self.known.insert(value, wait);
-        wait
-    }
-}
-
 /// A predictor does at least as well as always guessing one way.
 fn at_worst(share: f64) -> f64 {
     share.min(1.0 - share).max(0.0)
 }
 
-/// The cycles that each execution saves, if training has measured the branch.
-fn saved(arms: &Arms, processor: Processor) -> Option<f64> {
+/// The cycles that each execution saves, if training has measured the branch and nothing speaks against it.
+fn saved(arms: &Arms, heat: &Heat, processor: Processor) -> Option<f64> {
     // A copy of the branch may lean more to one side than the branch that was measured.
     let missed = choices::missed(arms.head.terminator())?.min(at_worst(arms.sides[0].share()));
     let (mut before, mut added, mut stores) = (missed, 0.0, false);
@@ -99,28 +73,27 @@ fn saved(arms: &Arms, processor: Processor) -> Option<f64> {
             stores |= instruction.opcode() == Some(Opcode::LLVMStore);
         }
     }
-    let chosen = FxHashSet::from_iter(arms.choices().map(|choice| choice.0));
-    let moves = |phi: &Value| if phi.ty().float_width().is_some() { 5.0 } else { 1.0 };
-    added += IN_VAIN * chosen.iter().map(moves).sum::<f64>();
-    if stores || !chosen.is_empty() {
-        let mut chain = Chain { processor, chosen, known: FxHashMap::default() };
-        let chain = chain.to(arms.head.terminator().operand(0), MAX_DEPTH).unwrap_or(0.0);
-        added += WAIT.max((1.0 - missed) * chain);
+    let moves = |phi: Value| if phi.ty().float_width().is_some() { 5.0 } else { 1.0 };
+    added += IN_VAIN * arms.choices().map(|choice| moves(choice.0)).sum::<f64>();
+    let fewer = before - at_worst(arms.share_of(arms.ends[0]));
+    let won = fewer * (processor.misprediction + EXPOSED);
+    // Two tests that only become one keep nothing waiting.
+    if !stores && arms.choices().next().is_none() {
+        return Some(won - added);
     }
-    Some(
-        (before - at_worst(arms.share_of(arms.ends[0]))) * (processor.misprediction + EXPOSED)
-            - added,
-    )
+    let origin = condition::origin(arms, heat, processor);
+    let wait = WAIT + (1.0 - missed) * origin.chain.unwrap_or(0.0);
+    (!origin.may_miss_cache).then_some(TRUST * won - added - wait)
 }
 
 /// Removes the branch that ends `head` if that pays, and says whether it did.
-fn remove_branch(job: &mut Job, head: Block, count: f64, spares: &mut Spares) -> bool {
+fn remove_branch(job: &mut Job, heat: &Heat, head: Block, spares: &mut Spares) -> bool {
     let processor = job.host.processor(job.function);
-    let price = |arms| Some((if job.force { 1.0 } else { saved(&arms, processor)? }, arms));
+    let price = |arms| Some((if job.force { 1.0 } else { saved(&arms, heat, processor)? }, arms));
     let best = Arms::all(head).into_iter().filter_map(price).max_by(|a, b| a.0.total_cmp(&b.0));
     let Some((saved, arms)) = best.filter(|best| best.0 > 0.0) else { return false };
     let guards = arms.blocks().flat_map(work).filter_map(guarded_operand).count();
-    if !job.buy(saved * count, 2.0 * guards as f64 + 1.0) {
+    if !job.buy(saved * heat.of_block(head), 2.0 * guards as f64 + 1.0) {
         return false;
     }
     let rest = (arms.ends.len() == 2).then(|| at_worst(arms.share_of(arms.ends[0])));
@@ -141,15 +114,14 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
     let heads: IndexSet<Block> = order.iter().rev().map(|&v| heat.block_of[v]).collect();
     let (mut spares, mut changed) = (Spares::default(), false);
     for head in heads {
-        let count = heat.of_block(head);
-        if !job.is_hot(count) {
+        if !job.is_hot(heat.of_block(head)) {
             continue;
         }
         let is_coin_flip = |i: &Value| job.force || i.has_metadata("unpredictable");
         for select in Vec::from_iter(head.instructions().filter(is_coin_flip)) {
             rewrite::keep_select(job.host, select);
         }
-        while remove_branch(job, head, count, &mut spares) {
+        while remove_branch(job, heat, head, &mut spares) {
             changed = true;
         }
     }
