@@ -82,6 +82,8 @@ impl BuildEnvironment {
             // A cache in front of the wrapper would not see the flags.
             ("CCACHE_DISABLE", "1".into()),
             ("SCCACHE_RECACHE", "1".into()),
+            // Nor would the servers of distcc.
+            ("DISTCC_HOSTS", "localhost".into()),
             (ESCAPED_FLAGS, escaped(flags).into()),
         ];
         Ok(Self { links, variables })

@@ -74,7 +74,11 @@ impl<'a> Builder<'a> {
         let mut build = Build { environment, programs: BTreeSet::new() };
 
         let progress = || format!("{} so far", counted(units(&journal::read(&journal)), "file"));
-        let outcome = step.run(&mut build.shell(self.command), Stdio::null(), progress);
+        let mut command = build.shell(self.command);
+        // What the build runs is not training. A build script has clang's runtime but no name for
+        // its profile, and would leave `default.profraw` among the sources.
+        command.env("LLVM_PROFILE_FILE", "/dev/null");
+        let outcome = step.run(&mut command, Stdio::null(), progress);
         let ours = self.ledger.end_build()?;
         let folder = self.ledger.folder();
         ensure!(

@@ -155,9 +155,10 @@ impl Race<'_> {
                 self.files = written.into_keys().collect();
             }
             let Some(outcome) = self.accept(build, outcome)? else { continue };
-            // The first run may have dirtied no more than the times at which its input was read.
+            // The first run may have waited for its input to come from the disk, and dirtied no more
+            // than the time at which that was read.
             writes |= build > 0 && outcome.has_written_to_disk;
-            if let Some(reason) = habits.needs_wall_clock(&outcome) {
+            if let Some(reason) = habits.needs_wall_clock(&outcome).filter(|_| build > 0) {
                 self.timing.method = Method::WallClock(reason);
             }
             let patience = Duration::from_secs_f64(outcome.wall_seconds) * HANG.0 + HANG.1;

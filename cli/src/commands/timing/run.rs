@@ -74,6 +74,13 @@ fn usage() -> Result<(f64, i64)> {
     Ok((microseconds as f64 / 1e6, used.block_writes()))
 }
 
+/// Whether a thread of ours besides this one has work to do, which is then a command's output.
+fn is_reading() -> bool {
+    let threads = fs::read_dir("/proc/self/task").into_iter().flatten().flatten();
+    let states = threads.filter_map(|thread| Status::read(&thread.path()));
+    states.filter(|status| status.state == 'R').count() > 1
+}
+
 impl Run {
     pub fn start(mut command: Command) -> Result<Self> {
         command.process_group(0).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -124,6 +131,7 @@ impl Run {
 
     /// Adds what its threads are doing now to `habits`.
     pub fn observe(&self, habits: &mut Habits) {
+        let was_reading = is_reading();
         let (mut waiting, mut running, mut is_alive) =
             (vec![self.child.id().to_string()], 0, false);
         while let Some(process) = waiting.pop() {
@@ -137,7 +145,8 @@ impl Run {
                 habits.ticks.insert(thread, status.ticks);
             }
         }
-        if is_alive {
+        // On a busy machine it may wait for us to take its output, which its user would not see.
+        if is_alive && (running > 0 || !(was_reading || is_reading())) {
             habits.glances[running.min(2)] += 1;
         }
     }

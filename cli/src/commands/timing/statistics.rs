@@ -61,9 +61,9 @@ impl Ratio {
         (self.high / self.low).ln() / 2.0
     }
 
-    /// The least difference that such timing finds four times in five.
+    /// The least share of time saved that such timing finds four times in five.
     pub fn resolution(self) -> f64 {
-        self.reach() * (QUANTILE + 0.84) / QUANTILE
+        1.0 - (-self.reach() * (QUANTILE + 0.84) / QUANTILE).exp()
     }
 
     /// Whether more than these `rounds` would tell little more.
