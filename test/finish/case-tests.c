@@ -22,7 +22,7 @@ static volatile unsigned a, b, c, d, e;
     return result;                                                                                 \
   }
 
-// CHECK-DAG: Passed pp-finish CasesTested: one: a switch first tests for {{[12]}} successor
+// CHECK-DAG: Passed pp-finish CasesTested: one: a switch first tests for {{[12]}} likely case
 // CHECK-DAG: Passed pp-finish CasesTested: range:
 // CHECK-DAG: Passed pp-finish CasesTested: bits:
 // CHECK-DAG: Passed pp-finish CasesTested: high_bits:

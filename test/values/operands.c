@@ -17,9 +17,9 @@ char from[64] = "the quick brown fox jumps over the lazy dog", to[64];
 static unsigned usual(unsigned n) { return 5 * n + 1; }
 static unsigned other(unsigned n) { return n ^ n >> 3; }
 
-// CHECK-DAG: HotValue: all: copied an instruction for when the divisor is 7
-// CHECK-DAG: HotValue: all: copied an instruction for when the length is 8
-// CHECK-DAG: HotValue: all: copied an instruction for when the callee is usual
+// CHECK-DAG: HotValue: all: added a fast case for when the divisor is 7
+// CHECK-DAG: HotValue: all: added a fast case for when the length is 8
+// CHECK-DAG: HotValue: all: added a fast case for when the callee is usual
 // CHECK-LABEL: define {{.*}} @all(
 // CHECK-DAG: udiv i32 %{{.*}}, 7
 // CHECK-DAG: store i64 %{{.*}}, ptr @to

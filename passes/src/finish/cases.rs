@@ -80,7 +80,7 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
             test_first(job.host, switch, test, heat.block_of[successor]);
         }
         if !tests.is_empty() {
-            let what = format!("a switch first tests for {}", counted(tests.len(), "successor"));
+            let what = format!("a switch first tests for {}", counted(tests.len(), "likely case"));
             job.remark("CasesTested", switch, &what);
             changed = true;
         }

@@ -21,7 +21,7 @@ fn kind(instruction: Value) -> (&'static str, Option<Quoted>) {
         Some(LLVMCall | LLVMInvoke) => ("call", Some(Quoted::Call)),
         Some(LLVMGetElementPtr) => ("address", None),
         Some(LLVMICmp | LLVMFCmp) => ("test", Some(Quoted::Test)),
-        Some(LLVMSelect | LLVMPHI) => ("choice of a value", None),
+        Some(LLVMSelect | LLVMPHI) => ("variable", None),
         Some(LLVMUDiv | LLVMSDiv | LLVMFDiv | LLVMURem | LLVMSRem) => {
             operator("division", &["/", "%"])
         }

@@ -31,14 +31,14 @@ impl Offer {
         };
         let tests = Vec::from_iter(self.region.tests.iter().map(describe)).join(" and ");
         let what = match self.region.entry {
-            Entry::Function(_) => "the function",
-            Entry::Loop { .. } => "a loop",
-            Entry::Before(_) => "an instruction",
+            Entry::Function(_) => "copied the function",
+            Entry::Loop { .. } => "copied a loop",
+            Entry::Before(_) => "added a fast case",
         };
         let unrolled = match self.unrolled {
             0 => String::new(),
             loops => format!(", which lets {} be unrolled", counted(loops, "loop")),
         };
-        format!("copied {what} for when {tests}{unrolled}")
+        format!("{what} for when {tests}{unrolled}")
     }
 }
