@@ -12,6 +12,10 @@ use std::str::FromStr;
 /// counted or copied that was not left for it.
 pub const VARIABLE: &str = "PATHQUAL_LINK_OPTIONS";
 
+/// Set for the compiler that makes an object's finished form, which stands in for the waiting one
+/// in a link without the plugin.
+pub const STAND_IN_VARIABLE: &str = "PATHQUAL_STAND_IN";
+
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
 /// The names and values of options, in order. Their text is ASCII without spaces.

@@ -33,6 +33,13 @@ const WARNING: &str = ".warning \"pathqual: this link did not run the plugin, so
     with LTO are neither counted nor optimized; link with pathqual-clang, or compile with \
     -mllvm -pp-after-link=off\"";
 
+/// The like in what stands in for a waiting module. A profile that a link has counted fits only
+/// those of its functions that inlining across files had left alone.
+const STAND_IN_REMINDER: &str = "__pathqual_optimized_early";
+const STAND_IN_WARNING: &str = ".warning \"pathqual: the profile was counted after inlining across \
+    files, which this link could not repeat, so only a part of it applies; link the instrumented \
+    and the optimized program alike, or compile both with -mllvm -pp-after-link=off\"";
+
 /// Full LTO has no extension point between its inliner and its vectorizer at which a module may
 /// change. So a waiting function skips the rest of that pipeline, and gets these passes before
 /// ours, and [`after_ours`] after them.
@@ -180,6 +187,10 @@ pub fn take_up(host: &Host, ambient: &Options, work: Work) -> Result<bool> {
         work(options)?;
         for function in functions {
             function.set_text(TAKEN_UP, &function.take_text(WAITING).unwrap_or_default());
+        }
+        let stands_in = std::env::var_os(link::STAND_IN_VARIABLE).is_some();
+        if stands_in && options.instrument.generate.is_none() {
+            host.add_reminder(STAND_IN_REMINDER, STAND_IN_WARNING, None);
         }
         Ok(true)
     })?;

@@ -5,6 +5,7 @@
 //! which it hashes, gets a digest of all that. Its direct and depend modes would skip that step, so
 //! they are shown an include file that they cannot hash, after which they record nothing.
 
+use super::ancestors::{self, Process};
 use super::arguments::Argument;
 use super::request::{self, Request};
 use anyhow::{Context, Result};
@@ -14,62 +15,45 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::hash::Hash;
 use std::io::{self, Write};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::SystemTime;
 use xxhash_rust::xxh3::Xxh3;
 
-/// The variables that turn off a cache which the wrapper starts.
-pub const OFF: [(&str, &str); 2] = [("CCACHE_DISABLE", "1"), ("SCCACHE_RECACHE", "1")];
-
-/// A cache may start the compiler through a script or two.
-const ANCESTORS: usize = 3;
+/// The variables that turn off a cache which the wrapper starts, and keep distcc on this machine.
+pub const OFF: [(&str, &str); 3] =
+    [("CCACHE_DISABLE", "1"), ("SCCACHE_RECACHE", "1"), ("DISTCC_HOSTS", "localhost")];
 
 /// What `-fprofile-use` reads if it names no file.
-const DEFAULT_PROFILE: &str = "default.profdata";
+pub const DEFAULT_PROFILE: &str = "default.profdata";
 
 /// A cache that has started this process.
 pub struct Cache {
-    process: PathBuf,
+    process: Process,
     is_ccache: bool,
 }
 
 impl Cache {
     pub fn in_front() -> Option<Self> {
-        let folder = |id: &str| Path::new("/proc").join(id);
-        let parent = |process: &PathBuf| {
-            let status = fs::read(process.join("stat")).ok()?;
-            // The state and the parent follow the name, which is in brackets.
-            let fields = status.rsplit(|&byte| byte == b')').next()?;
-            str::from_utf8(fields).ok()?.split_whitespace().nth(1).map(folder)
-        };
-        let first = folder(&std::os::unix::process::parent_id().to_string());
-        std::iter::successors(Some(first), parent).take(ANCESTORS).find_map(|process| {
-            let program = fs::read_link(process.join("exe")).ok()?;
-            let name = program.file_name()?.as_bytes();
-            let cache = Self { is_ccache: name.starts_with(b"ccache"), process };
+        ancestors::nearest().find_map(|process| {
+            let name = process.name();
+            let is_ccache = name.starts_with(b"ccache");
             // sccache's client runs only what it does not cache, such as the user's own -E.
-            let is_server = || cache.arguments().iter().all(|word| word == b"--start-server");
-            (cache.is_ccache || name.starts_with(b"sccache") && is_server()).then_some(cache)
+            let is_server = || process.arguments().iter().all(|word| word == b"--start-server");
+            (is_ccache || name.starts_with(b"sccache") && is_server())
+                .then_some(Self { process, is_ccache })
         })
-    }
-
-    fn arguments(&self) -> Vec<Vec<u8>> {
-        let line = fs::read(self.process.join("cmdline")).unwrap_or_default();
-        let words = line.split(|&byte| byte == 0).skip(1);
-        words.filter(|word| !word.is_empty()).map(<[u8]>::to_vec).collect()
     }
 
     /// In depend mode ccache never preprocesses, and goes by the depfile, in which this makes an
     /// entry that is no regular file. A missing one would stop make.
     pub fn depfile_entry(&self) -> Option<PathBuf> {
         let is_configured = || {
-            let mut ccache = Command::new(fs::read_link(self.process.join("exe")).ok()?);
+            let mut ccache = Command::new(self.process.program()?);
             let answer = ccache.args(["--get-config", "depend_mode"]).output().ok()?;
             Some(answer.stdout.starts_with(b"true"))
         };
-        let is_given = self.arguments().iter().any(|word| word == b"depend_mode=true");
+        let is_given = self.process.arguments().iter().any(|word| word == b"depend_mode=true");
         (self.is_ccache && (is_given || is_configured().unwrap_or(true)))
             .then(|| "/dev/null".into())
     }

@@ -4,9 +4,9 @@ use super::arguments::{self, Argument};
 use super::caches::{self, Cache};
 use super::command_line::CommandLine;
 use super::job::{self, Job};
-use super::lto::{self, Link};
-use super::mismatches;
+use super::lto::{self, Link, StandIn};
 use super::request::Request;
+use super::{distcc, gold, mismatches, outdated};
 use super::{joined, replace_process, response_files, wait_for};
 use crate::runtimes::{self, Target};
 use crate::{installation, journal, toolchain};
@@ -34,9 +34,10 @@ pub fn run(name: &str, mut words: Vec<OsString>) -> Result<ExitCode> {
     }
     let is_cxx = name.contains("++");
     words.splice(..0, Target::in_name(name).map(|target| format!("--target={target}").into()));
-    clang.args(is_cxx.then_some("--driver-mode=g++"));
     let mut line = CommandLine::read(words, &program, is_cxx)?;
-    let inlined = lto::import_first(&mut line, &program)?;
+    distcc::decline_remote(&line)?;
+    distcc::warn_of_pump(&line);
+    let optimized = lto::optimize_first(&mut line, &program)?;
     let job = &line.job;
     if job.is_probe() {
         // Its run is no training. Its `main` differs from the profiles', and the warning about that
@@ -45,7 +46,11 @@ pub fn run(name: &str, mut words: Vec<OsString>) -> Result<ExitCode> {
         line.head.retain(|flag| !flag.words[0].as_bytes().starts_with(b"-fprofile-use"));
     }
     let all = line.head.iter_mut().chain(&mut line.own).chain(&mut line.tail);
-    let link = Link::prepare(&mut clang, &program, &line.request, job, &mut Vec::from_iter(all))?;
+    let mut all = Vec::from_iter(all);
+    let outdated = job.links_a_program().then(|| outdated::Check::new(&all, job));
+    let link = Link::prepare(&mut clang, &program, &line.request, job, &mut all)?;
+    let other_linker = gold::replacement(&all, job, &line.request);
+    line.tail.extend(other_linker);
     if !job.is_probe() {
         let entry = journal::Entry::new(job.compiled_units(), job.optimizes, &job.outputs());
         journal::Entry { unfinished: link.is_unfinished, ..entry }.record()?;
@@ -72,24 +77,29 @@ pub fn run(name: &str, mut words: Vec<OsString>) -> Result<ExitCode> {
     if job.makes_objects() {
         mismatches::leave_to_link(&mut line.request)?;
     }
-    let words = translate(line, &link, &program, cache.as_ref())?;
+    let may_wait = line.request.needs_plugin() && lto::suits(&line.job, &program);
+    let stand_in = if may_wait { StandIn::new(&line, &program)? } else { None };
+    let mode = is_cxx.then(|| OsString::from("--driver-mode=g++"));
+    let words = [Vec::from_iter(mode), translate(line, &link, &program, cache.as_ref())?].concat();
     let size: usize = words.iter().map(|word| word.len() + size_of::<usize>()).sum();
     let file = (size >= LONGEST_COMMAND).then(|| response_files::write(&words)).transpose()?;
     match &file {
         Some(file) => clang.arg(joined("@", file.path())),
-        None => clang.args(words),
+        None => clang.args(&words),
     };
-    if check.is_none()
-        && file.is_none()
-        && mark.is_none()
-        && link.scratch.is_none()
-        && inlined.is_none()
-    {
+    let has_sequel = outdated.is_some() || mark.is_some() || stand_in.is_some();
+    if !has_sequel && !link.has_sequel() && file.is_none() && optimized.is_none() {
         return replace_process(&mut clang);
     }
     let status = wait_for(&mut clang)?;
-    check.filter(|_| status == ExitCode::SUCCESS).inspect(|check| check.run());
-    if let Some((output, digest)) = mark.filter(|_| status == ExitCode::SUCCESS) {
+    outdated.map(|outdated| outdated.run(status != ExitCode::SUCCESS)).transpose()?;
+    if status != ExitCode::SUCCESS {
+        return Ok(status);
+    }
+    stand_in.map(|stand_in| stand_in.add(&words)).transpose()?;
+    link.conclude(&program, &words)?;
+    check.inspect(mismatches::Check::run);
+    if let Some((output, digest)) = mark {
         caches::mark_preprocessed(output.as_deref(), digest)?;
     }
     Ok(status)
@@ -197,7 +207,9 @@ fn for_make(path: PathBuf) -> Result<PathBuf> {
 fn plugin_arguments(request: &Request, job: &Job, clang: &Path) -> Result<Vec<OsString>> {
     // Some clangs load a pass plugin only after they have read its flags, but the other kind before.
     let plugin = request.plugin()?;
-    let mut added = vec![joined("-fplugin=", &plugin), joined("-fpass-plugin=", &plugin)];
+    // sccache would garble the driver's own `-fplugin=`.
+    let mut added = ["-Xclang", "-load", "-Xclang"].map(OsString::from).to_vec();
+    added.extend([plugin.clone().into(), joined("-fpass-plugin=", &plugin)]);
     // Tracking costs compile time, and clang turns it on by itself for remarks.
     let options = request.checked_options()?;
     let needs_lines = options.optimize.decisions.is_some()

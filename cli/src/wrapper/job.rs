@@ -211,7 +211,18 @@ impl Job {
         self.has_lto
             && self.goal >= Goal::Object
             && !self.must_not_wait
+            && !self.is_one_way()
             && !self.is_for_another_machine()
+    }
+
+    /// Whether an object could not be read back to get its finished form, or that would take the
+    /// source a second time.
+    fn is_one_way(&self) -> bool {
+        let is_stream = |path: &PathBuf| {
+            path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file())
+        };
+        let reads_twice = self.may_split_bitcode && self.sources.iter().any(is_stream);
+        !self.links() && (self.output.iter().any(is_stream) || reads_twice)
     }
 
     /// The name or path of the linker, unless it is the default one.

@@ -3,14 +3,18 @@
 //!
 //! They are one executable, which tells from its name what to be.
 
+mod ancestors;
 mod arguments;
 mod caches;
 mod clang;
 mod command_line;
 mod config_files;
+mod distcc;
+mod gold;
 mod job;
 mod lto;
 mod mismatches;
+mod outdated;
 mod request;
 mod response_files;
 mod rustc;

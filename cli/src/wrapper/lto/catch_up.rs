@@ -1,29 +1,28 @@
 //! Has the compiler count or copy in the bitcode that waits for a link which cannot. That bitcode is
-//! the IR at which its compile would have done so. The user's files stay as they are.
+//! the IR at which its compile would have done so.
 
-use super::inputs::{self, Input};
 use crate::toolchain;
-use crate::wrapper::arguments::{Argument, INPUT};
+use crate::wrapper::arguments::Argument;
 use crate::wrapper::request::Request;
-use crate::wrapper::{caches, cannot_run, joined, response_files};
+use crate::wrapper::{caches, cannot_run, joined};
 use anyhow::{Context, Result, ensure};
 use pathqual_core::link::{self, Settings};
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{fs, thread};
+use std::thread;
 
-pub struct Compiler<'a> {
-    clang: &'a Path,
+pub struct Compiler {
+    clang: PathBuf,
     flags: Vec<OsString>,
     settings: String,
 }
 
 /// A copy of an object, to be replaced by its compiled self.
-struct Copy {
-    path: PathBuf,
-    is_thin: bool,
+pub struct Copy {
+    pub path: PathBuf,
+    pub is_thin: bool,
 }
 
 pub fn run(command: &mut Command) -> Result<()> {
@@ -32,116 +31,58 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-/// Writes `contents` to `path`, and notes it in `copies` if it waits.
-fn write(path: &Path, contents: &[u8], copies: &mut Vec<Copy>) -> Result<()> {
-    fs::create_dir_all(path.parent().unwrap_or(path))?;
-    fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))?;
-    let request = inputs::request_in(contents);
-    copies.extend(request.map(|request| Copy { path: path.to_owned(), is_thin: request.is_thin }));
+/// For a command that repeats what another says. It is heard only if it fails.
+pub fn run_silently(command: &mut Command) -> Result<()> {
+    let output = command.output().with_context(|| cannot_run(command))?;
+    let (program, said) = (command.get_program(), String::from_utf8_lossy(&output.stderr));
+    ensure!(output.status.success(), "{} failed:\n{}", program.display(), said.trim_end());
     Ok(())
 }
 
-/// Puts `new` wherever an argument names the file `old`.
-pub fn rename(arguments: &mut [&mut Argument], old: &OsStr, new: &Path) {
-    for argument in
-        arguments.iter_mut().filter(|each| matches!(each.name, INPUT | "-Wl," | "-Xlinker"))
-    {
-        let Some(value) = argument.values.iter_mut().find(|value| *value == old) else { continue };
-        *value = new.into();
-        argument.words = match argument.name {
-            INPUT => argument.values.clone(),
-            _ => {
-                argument.values.iter().flat_map(|word| ["-Xlinker".into(), word.clone()]).collect()
-            }
-        };
-    }
+/// Whether `argument` must be alike in every command that reads the same bitcode.
+pub fn is_shared(argument: &Argument) -> bool {
+    matches!(argument.name, "--target=" | "-w" | "-funified-lto" | "--no-default-config")
 }
 
-impl<'a> Compiler<'a> {
-    pub fn new(
-        clang: &'a Path,
+impl Compiler {
+    pub fn new<'a>(
+        clang: &Path,
         request: &Request,
         settings: &Settings,
-        arguments: &[&mut Argument],
+        arguments: impl Iterator<Item = &'a Argument>,
     ) -> Result<Self> {
         // At -O0 nothing but the plugin changes the code.
         let mut flags =
             ["-c", "-O0", "-x", "ir", "-Qunused-arguments"].map(OsString::from).to_vec();
         flags.push(joined("-fpass-plugin=", request.plugin()?));
-        let is_shared = |name: &str| {
-            name.starts_with("-R") || matches!(name, "--target=" | "-w" | "-funified-lto")
-        };
-        let shared = arguments.iter().filter(|argument| is_shared(argument.name));
+        let shared = arguments.filter(|each| is_shared(each) || each.name.starts_with("-R"));
         flags.extend(shared.flat_map(|argument| argument.words.clone()));
-        Ok(Self { clang, flags, settings: settings.to_string() })
+        Ok(Self { clang: clang.to_owned(), flags, settings: settings.to_string() })
     }
 
-    fn compile(&self, copy: &Copy) -> Result<()> {
-        let mut clang = Command::new(self.clang);
+    pub fn clang(&self) -> &Path {
+        &self.clang
+    }
+
+    pub fn command(&self, input: &Path, is_thin: bool, output: &Path) -> Command {
+        let mut clang = Command::new(&self.clang);
         clang.env(toolchain::NESTED_VARIABLE, "1").env(link::VARIABLE, &self.settings);
         clang.envs(caches::OFF).args(&self.flags);
-        clang.arg(if copy.is_thin { "-flto=thin" } else { "-flto=full" });
-        run(clang.arg(&copy.path).arg("-o").arg(&copy.path))
+        clang.arg(if is_thin { "-flto=thin" } else { "-flto=full" });
+        clang.arg(input).arg("-o").arg(output);
+        clang
     }
 
-    fn compile_all(&self, copies: &[Copy]) -> Result<()> {
+    pub fn compile_all(&self, copies: &[Copy]) -> Result<()> {
         let next = AtomicUsize::new(0);
         let work = || {
             std::iter::from_fn(|| copies.get(next.fetch_add(1, Ordering::Relaxed)))
-                .try_for_each(|copy| self.compile(copy))
+                .try_for_each(|copy| run(&mut self.command(&copy.path, copy.is_thin, &copy.path)))
         };
         let count = thread::available_parallelism().map_or(1, usize::from).min(copies.len());
         thread::scope(|scope| {
             let workers: Vec<_> = (0..count).map(|_| scope.spawn(work)).collect();
             workers.into_iter().try_for_each(|worker| worker.join().expect("it does not panic"))
         })
-    }
-
-    fn archive(&self, path: &Path, members: &[OsString]) -> Result<()> {
-        let program = toolchain::llvm_tool(self.clang, "llvm-ar").unwrap_or_else(|| "ar".into());
-        let list = response_files::write(members)?;
-        run(Command::new(program).arg("qcs").arg(path).arg(joined("@", list.path())))
-    }
-
-    /// Makes what takes the place of `inputs` below `scratch`, and names it in `arguments`. Returns
-    /// the arguments that must come before those.
-    pub fn replace(
-        &self,
-        inputs: &[Input],
-        arguments: &mut [&mut Argument],
-        scratch: &Path,
-    ) -> Result<Vec<OsString>> {
-        let (mut copies, mut archives, mut first) = (Vec::new(), Vec::new(), Vec::new());
-        let file_name = |path: &Path| path.file_name().unwrap_or_default().to_owned();
-        for (index, input) in inputs.iter().enumerate() {
-            // Linker scripts and --exclude-libs go by the names of files.
-            let folder = scratch.join(index.to_string());
-            let path = folder.join(file_name(&input.path));
-            if let Some(members) = inputs::members(&input.path, b"") {
-                let mut files = Vec::new();
-                for (index, member) in members.iter().enumerate() {
-                    let file = folder.join(index.to_string()).join(file_name(member.name.as_ref()));
-                    write(&file, &member.contents, &mut copies)?;
-                    files.push(file.into());
-                }
-                archives.push((path.clone(), files));
-            } else {
-                write(&path, &fs::read(&input.path)?, &mut copies)?;
-            }
-            match &input.word {
-                Some(word) => rename(arguments, word, &path),
-                None => {
-                    first.push(joined("-L", folder));
-                    // The linker still prefers a shared library that lies beside the archive.
-                    let shared = std::path::absolute(input.path.with_extension("so"))?;
-                    if shared.exists() {
-                        std::os::unix::fs::symlink(shared, path.with_extension("so"))?;
-                    }
-                }
-            }
-        }
-        self.compile_all(&copies)?;
-        archives.iter().try_for_each(|(path, members)| self.archive(path, members))?;
-        Ok(first)
     }
 }

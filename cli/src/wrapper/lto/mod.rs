@@ -1,28 +1,38 @@
 //! Arranges for an LTO link to count and copy.
 //!
-//! A compile cannot know which linker will come. So it leaves its work to the link wherever lld is
-//! installed, and a link by anything else first has the compiler catch up.
+//! A compile cannot know which linker will come. So wherever lld is installed its object has two
+//! forms: one that is finished, which linkers see, and one that waits. The wrapper gives the second
+//! to a linker that can run the plugin.
 
 mod catch_up;
 mod distributed;
-mod inputs;
+mod forms;
+mod index;
+pub mod inputs;
+mod listings;
+mod stand_in;
+mod substitutes;
 
-pub use distributed::import_first;
+pub use distributed::optimize_first;
+pub use stand_in::StandIn;
 
 use super::arguments::Argument;
 use super::job::Job;
-use super::request::Request;
+use super::request::{self, Request};
 use super::{caches, joined};
 use crate::toolchain;
 use anyhow::Result;
+use index::SecondIndex;
+use inputs::Input;
+use listings::Listings;
 use pathqual_core::link::{self, Settings};
 use pathqual_core::options::{self, Options};
-use pathqual_core::profile::Profile;
+use pathqual_core::profile::{Profile, ProfileFiles};
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use tempfile::TempDir;
+use substitutes::Substitutes;
 
 /// Whether `job` names the lld beside `clang`. Another may be of another LLVM.
 fn names_own_lld(job: &Job, clang: &Path) -> bool {
@@ -61,7 +71,9 @@ pub fn switch() -> (String, OsString) {
 pub struct Link {
     pub arguments: Vec<OsString>,
     /// Holds what takes the place of some inputs, and must outlast the link.
-    pub scratch: Option<TempDir>,
+    substitutes: Option<Substitutes>,
+    listings: Listings,
+    second_index: Option<SecondIndex>,
     /// Whether the linker generates code from hot functions that it cannot finish.
     pub is_unfinished: bool,
 }
@@ -76,10 +88,10 @@ impl Link {
         arguments: &mut [&mut Argument],
     ) -> Result<Self> {
         let mut link = Self::default();
-        if !job.runs_native_linker() || job.only_indexes {
+        if !job.runs_native_linker() {
             return Ok(link);
         }
-        let inputs = inputs::waiting(arguments, job);
+        let mut inputs = inputs::waiting(arguments, job);
         let is_asked = job.links_with_lto() && request.needs_plugin();
         if !is_asked && inputs.is_empty() {
             return Ok(link);
@@ -91,23 +103,37 @@ impl Link {
         let all: Vec<Options> = all.chain([Ok(asked.clone())]).collect::<Result<_, _>>()?;
         let profiles: BTreeSet<_> = all.iter().filter_map(|each| each.profile.as_ref()).collect();
 
+        let files = |path: &&PathBuf| ProfileFiles::find(path).unwrap_or_default().profiles;
+        let read = profiles.iter().filter(|_| !inputs.is_empty()).flat_map(files).collect();
+        link.listings = Listings::of(arguments, job, read);
+
         let mut flags = Vec::new();
+        let mut compiler = None;
+        if job.only_indexes {
+            link.second_index =
+                SecondIndex::new(&inputs, arguments).filter(|_| names_own_lld(job, clang));
+            inputs.clear();
+        }
         if link_runs_plugin(job, clang) {
             // The cache would keep the code of a link that fails for its profile.
-            for profile in &profiles {
+            for profile in profiles.iter().filter(|_| !job.only_indexes) {
                 Profile::load_some(profile, &|_| false)?;
             }
             flags.push(joined("--load-pass-plugin=", request.plugin()?));
             let digest = caches::digest_for_llvm(request, &all)?;
             flags.extend(["-mllvm".into(), digest.into()]);
-        } else {
+            inputs.retain(|input| input.has_two_forms);
+        } else if !job.only_indexes {
             link.is_unfinished = !profiles.is_empty();
-            if !inputs.is_empty() {
-                let compiler = catch_up::Compiler::new(clang, request, &own, arguments)?;
-                let scratch = tempfile::tempdir()?;
-                link.arguments = compiler.replace(&inputs, arguments, scratch.path())?;
-                link.scratch = Some(scratch);
-            }
+            let wants_remarks = arguments.iter().any(|argument| argument.name.starts_with("-R"));
+            inputs.retain(|input| wants_remarks || !is_ready(input, &own));
+            let given = arguments.iter().map(|argument| &**argument);
+            compiler = Some(catch_up::Compiler::new(clang, request, &own, given)?);
+        }
+        if !inputs.is_empty() {
+            let made = Substitutes::make(&inputs, arguments, clang, compiler.as_ref())?;
+            link.arguments = made.arguments.clone();
+            link.substitutes = Some(made);
         }
         // What the code generator would have got from the plugin, had it run in the compiler. They
         // also steer the inliner, so a link that counts needs them too.
@@ -119,4 +145,26 @@ impl Link {
         link.arguments.extend(flags.into_iter().flat_map(|flag| ["-Xlinker".into(), flag]));
         Ok(link)
     }
+
+    /// Whether the wrapper must outlive the linker.
+    pub fn has_sequel(&self) -> bool {
+        self.substitutes.is_some() || self.second_index.is_some() || !self.listings.is_empty()
+    }
+
+    /// Follows the link, which `clang` has done with `words`.
+    pub fn conclude(&self, clang: &Path, words: &[OsString]) -> Result<()> {
+        self.second_index.iter().try_for_each(|index| index.add(clang, words))?;
+        self.listings.mend(self.substitutes.as_ref().map_or(&[], |made| &made.folders))
+    }
+}
+
+/// Whether the finished form is what catching up would make, with the `own` options of the link.
+/// One that was optimized is not: it warns of a link that has gone around the wrapper.
+fn is_ready(input: &Input, own: &Settings) -> bool {
+    let ambient = options::items(&request::ambient_options());
+    !input.only_waits
+        && input.requests.iter().all(|link::Request { settings, .. }| {
+            settings.0.iter().any(|(name, _)| name == "generate")
+                && ambient.iter().chain(&own.0).all(|item| settings.0.contains(item))
+        })
 }
