@@ -2,13 +2,12 @@
 
 use super::{Report, Trial};
 use anyhow::Result;
-use pathqual_driver::toolchain::{self, LLVM};
+use pathqual_driver::toolchain;
 
 pub fn check(trial: &Trial, report: &mut Report) {
     report.require("path profiles", path_profiles(trial));
     report.require("clang's PGO", clang_pgo(trial, toolchain::llvm()));
     report.mention("C++", cxx(trial));
-    report.mention("LTO", link_time_optimization(trial));
 }
 
 pub fn path_profiles(trial: &Trial) -> Result<String> {
@@ -32,10 +31,4 @@ fn cxx(trial: &Trial) -> Result<String> {
     let advice = "install a standard library (`apt install g++`).";
     trial.build_and_run("--driver-mode=g++ -x c++ -include new", advice)?;
     Ok("compiles and links".to_owned())
-}
-
-fn link_time_optimization(trial: &Trial) -> Result<String> {
-    let advice = format!("only -flto needs lld (`apt install lld-{LLVM}`).");
-    trial.build_and_run("-flto=thin -fuse-ld=lld", &advice)?;
-    Ok("links with lld".to_owned())
 }

@@ -1,6 +1,8 @@
 //! `pathqual doctor`: tries each part of the toolchain on a small program.
 
 mod compiler;
+mod distributed;
+mod linkers;
 mod llvms;
 mod report;
 mod targets;
@@ -20,7 +22,8 @@ Examples:
   PATHQUAL_CLANG=clang-19 pathqual doctor";
 
 /// Each adds its lines to the report, and has a trial of its own with the clang in use.
-const CHECKS: &[fn(&Trial, &mut Report)] = &[compiler::check, targets::check];
+const CHECKS: &[fn(&Trial, &mut Report)] =
+    &[compiler::check, linkers::check, distributed::check, targets::check];
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
