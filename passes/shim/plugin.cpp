@@ -126,8 +126,10 @@ void registerCallbacks(PassBuilder &PB) {
   PB.registerFullLinkTimeOptimizationLastEPCallback(At(PqPlace::InFullLink));
   PB.registerFullLinkTimeOptimizationLastEPCallback(At(PqPlace::OptimizerLast));
   pqRegisterBeforeVectorizer(PB, holdWaiting);
-  if (PassInstrumentationCallbacks *Callbacks = PB.getPassInstrumentationCallbacks())
+  if (PassInstrumentationCallbacks *Callbacks = PB.getPassInstrumentationCallbacks()) {
     Callbacks->registerShouldRunOptionalPassCallback(isNotHeld);
+    pqRegisterDivisions(*Callbacks);
+  }
 }
 
 } // namespace

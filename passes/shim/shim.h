@@ -34,6 +34,7 @@ namespace llvm {
 class Loop;
 class OptimizationLevel;
 class PassBuilder;
+class PassInstrumentationCallbacks;
 
 // any_cast compares the addresses of these, so they must be the host's.
 extern template struct Any::TypeId<const Module *>;
@@ -56,6 +57,10 @@ void pqRegisterBeforeVectorizer(llvm::PassBuilder &PB, void (*Work)(llvm::Functi
 // Has Find called just before LLVM's PGO reads its profile, if it has one.
 void pqRegisterEdgeNames(llvm::PassBuilder &PB,
                          void (*Find)(PqHost &Host, llvm::StringRef Profile));
+
+// Together these keep a division by a constant apart from the others that it meets in a phi.
+void pqPutConstantDivisorsFirst(llvm::Function &F);
+void pqRegisterDivisions(llvm::PassInstrumentationCallbacks &Callbacks);
 
 // Call once, when the plugin is loaded.
 void pqRegisterMachinePass();

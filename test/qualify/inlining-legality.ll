@@ -1,6 +1,8 @@
 ; The obstacles to late inlining that C cannot write. Each call is alwaysinline, and becomes direct
 ; by copying. InstCombine is off, because it would mend some and erase others.
 ;
+; LLVM 19 has no -opt-disable.
+; REQUIRES: llvm-22
 ; RUN: rm -rf %t && mkdir %t && cd %t
 ; DEFINE: %{pipeline} = %opt -O2 -opt-disable=instcombine %s
 ; RUN: %{pipeline} -pp-generate=prof -o counted.bc 2> /dev/null
