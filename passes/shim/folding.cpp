@@ -107,6 +107,6 @@ bool pq_is_induction(PqHost *Host, Instruction *Phi) {
 
 PqText pq_assembly_text(Value *V) {
   auto *Assembly = dyn_cast<InlineAsm>(V);
-  return PqText::of(Assembly ? Assembly->getAsmString() : "");
+  return PqText::of(Assembly ? StringRef(Assembly->getAsmString()) : StringRef());
 }
 }

@@ -2,6 +2,8 @@
 //
 // RUN: %differential train %s %bare -g
 // RUN: %differential try 'pp-qualify<profile=prof;force>' | grep 'call void @look' | count 2
+// LLVM 19 would merge the two calls again.
+// RUN: %if !llvm-20 %{ clang -O2 -Xclang -disable-llvm-passes -no-pie %t/out.ll -o %t/optimized %}
 // RUN: printf 'up\n info locals\n continue\n %%.0s' 1 2 3 > %t/commands
 // RUN: gdb -nx -batch -ex 'break look' -ex run -x %t/commands %t/optimized | FileCheck %s
 // CHECK: in share (n={{(n@entry=)?}}30)

@@ -1,7 +1,8 @@
 // Poletto's figure 5.1, constant propagation: x is gone, and y grows by 3 or by 2.
 //
 // RUN: %differential train %s %bare
-// RUN: %differential try 'pp-split<force;benefit=1;no-cleanup>,function(sccp)' | FileCheck %s
+// In LLVM 19 only ipsccp learns from branches.
+// RUN: %differential try 'pp-split<force;benefit=1;no-cleanup>,%if llvm-20 %{function(sccp)%} %else %{ipsccp%}' | FileCheck %s
 // CHECK: Passed pp-split {{.*}}: figure:
 // CHECK-LABEL: define {{.*}} @figure(
 // CHECK-DAG: add nsw i32 %y{{.*}}, 3
