@@ -15,9 +15,20 @@ use crate::bench_folder;
 use crate::process::output_of;
 use crate::programs::earlier;
 
-pub const CLANG: &str = "clang-22";
-pub const CLANG_CXX: &str = "clang++-22";
-pub const PROFDATA: &str = "llvm-profdata-22";
+pub const CLANG: &str = "clang";
+pub const CLANG_CXX: &str = "clang++";
+pub const PROFDATA: &str = "llvm-profdata";
+
+/// The program for the tool `name`. LLVM's are named like the clang that the wrappers run.
+fn program(name: &str) -> PathBuf {
+    if ![CLANG, CLANG_CXX, PROFDATA].contains(&name) {
+        return name.into();
+    }
+    let named = std::env::var_os("PATHQUAL_CLANG").filter(|clang| !clang.is_empty());
+    let clang = PathBuf::from(named.unwrap_or_else(|| "clang-22".into()));
+    let file = clang.file_name().unwrap_or_default().to_string_lossy();
+    clang.with_file_name(file.replacen(CLANG, name, 1))
+}
 
 /// Tools on the PATH. Each is looked for when first needed, so an unused one may be missing.
 #[derive(Default)]
@@ -28,7 +39,7 @@ pub struct Tools {
 impl Tools {
     pub fn get(&self, name: &'static str) -> Result<Tool> {
         let version = self.ask(name, "--version")?.lines().next().unwrap_or(name).to_owned();
-        Ok(Tool { path: name.into(), version })
+        Ok(Tool { path: program(name), version })
     }
 
     /// What a Rust object needs at link time: the shared standard library and compiler intrinsics.
@@ -50,7 +61,7 @@ impl Tools {
         if let Some(answer) = answers.get(&(name, question)) {
             return Ok(answer.clone());
         }
-        let answer = output_of(Command::new(name).arg(question))?;
+        let answer = output_of(Command::new(program(name)).arg(question))?;
         answers.insert((name, question), answer.clone());
         Ok(answer)
     }
