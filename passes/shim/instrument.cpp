@@ -32,7 +32,14 @@ void pq_gather_static_allocas(Function *F) {
 
 BasicBlock *pq_block_on_edges(BasicBlock *From, BasicBlock *To) {
   auto Options = CriticalEdgeSplittingOptions().setMergeIdenticalEdges().setKeepOneInputPHIs();
-  return SplitKnownCriticalEdge(From->getTerminator(), GetSuccessorNumber(From, To), Options);
+  Instruction *End = From->getTerminator();
+  BasicBlock *Between = SplitKnownCriticalEdge(End, GetSuccessorNumber(From, To), Options);
+#if LLVM_VERSION_MAJOR < 20
+  // It may be a loop's new latch.
+  if (Between)
+    Between->getTerminator()->copyMetadata(*End, {LLVMContext::MD_loop});
+#endif
+  return Between;
 }
 
 BasicBlock *pq_own_block_before(BasicBlock *From, BasicBlock *To) {
