@@ -33,9 +33,10 @@ fn programs(name: impl AsRef<OsStr>) -> impl Iterator<Item = PathBuf> {
     places.into_iter().filter(|place| is_executable(place) && !resolves_to(place, WRAPPER))
 }
 
-/// The same without ccache's links, which would search PATH and find the wrapper again.
+/// The same without the links of ccache and distcc, which would search PATH and find the wrapper again.
 pub fn real_programs(name: impl AsRef<OsStr>) -> impl Iterator<Item = PathBuf> {
-    programs(name).filter(|found| !resolves_to(found, "ccache"))
+    let is_link_to = |found: &Path, tool: &str| resolves_to(found, tool) && !found.ends_with(tool);
+    programs(name).filter(move |found| !is_link_to(found, "ccache") && !is_link_to(found, "distcc"))
 }
 
 fn is_executable(path: &Path) -> bool {
