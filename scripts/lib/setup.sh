@@ -3,10 +3,8 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit
 
-# The LLVM that the scripts install and use, and the others that the tests also run on.
-llvm_version=22
-# shellcheck disable=SC2034 # For scripts/test.
-older_llvm_versions=(19)
+# The LLVMs that pathqual supports, newest first.
+llvm_versions=(22 19)
 
 say() { printf '\n==> %s\n' "$*"; }
 
@@ -46,10 +44,23 @@ has() {
     graphviz) command -v dot ;;
     ninja-build) command -v ninja ;;
     libtool) command -v libtoolize ;;
-    lib*) [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1") == installed ]] ;;
+    lib* | iso-codes | xkb-data | shared-mime-info)
+      [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1") == installed ]] ;;
     *) command -v "$1" ;;
   esac >/dev/null 2>&1
 }
+
+# Those of the LLVMs whose headers are installed, or else the newest.
+llvms_to_build_for() {
+  local version found=()
+  for version in "${llvm_versions[@]}"; do
+    if has "llvm-$version-dev"; then found+=("$version"); fi
+  done
+  echo "${found[@]:-${llvm_versions[0]}}"
+}
+
+# The LLVM that the scripts use.
+read -r llvm_version _ < <(llvms_to_build_for)
 
 # Installs those of the given Debian packages that are missing.
 need_packages() {
