@@ -46,15 +46,16 @@ fn compile(llvm: &Llvm, object: &Path) -> io::Result<()> {
     let mut sources: Vec<PathBuf> = fs::read_dir("shim")?.flatten().map(|e| e.path()).collect();
     sources.retain(|path| path.extension().is_some_and(|extension| extension == "cpp"));
     sources.sort();
-    let all = object.with_extension("cpp");
-    let include = |source: &PathBuf| format!("#include \"{}\"\n", source.display());
-    fs::write(&all, String::from_iter(sources.iter().map(include)))?;
+    let last = sources.pop().expect("the shim has files");
 
     let mut command = compiler().try_get_compiler().map_err(io::Error::other)?.to_command();
     command.arg(concat!("-DPQ_VERSION=\"", env!("CARGO_PKG_VERSION"), "\""));
     // Intermediate code would hide the symbols from objcopy.
-    command.args(["-fno-lto", "-iquote", ".", "-isystem"]).arg(&llvm.headers);
-    output(command.arg("-c").arg(all).arg("-o").arg(object)).map(drop).map_err(|error| {
+    command.args(["-fno-lto", "-isystem"]).arg(&llvm.headers);
+    for source in sources {
+        command.arg("-include").arg(source);
+    }
+    output(command.arg("-c").arg(last).arg("-o").arg(object)).map(drop).map_err(|error| {
         io::Error::other(format!(
             "the shim does not compile for LLVM {}: {error}. To build for others alone, list their \
              llvm-config programs in PATHQUAL_LLVM_CONFIG.",
