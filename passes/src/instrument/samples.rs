@@ -223,8 +223,9 @@ fn moment(watched: Watched) -> u8 {
 }
 
 fn sampled(code: &Emitter, watched: Watched) -> Value {
-    // A value may be poison as long as the program does not use it.
-    let word = |value| code.to_word(code.freeze(value));
+    // It may be poison, which reaches the runtime as any word. LLVM would hand a `freeze` to all the
+    // other users too, and so keep a comparison apart from its branch.
+    let word = |value| code.to_word(value);
     match watched {
         Watched::Argument(value) | Watched::Invariant(value, _) => word(value),
         Watched::Condition(choice) => word(choice.operand(0)),

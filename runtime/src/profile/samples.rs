@@ -7,6 +7,7 @@
 use super::layout::interface::{Callee, SAMPLE_ROWS, SAMPLER_WORDS};
 use super::layout::tally::*;
 use core::cell::UnsafeCell;
+use core::hint::select_unpredictable;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicBool, AtomicU64};
 
@@ -19,6 +20,9 @@ const BURST: u64 = 512;
 const WARM_UP: u64 = 16;
 const BURST_GAP: u64 = 1 << 16;
 
+/// After a site's first burst, this many outcomes wait in a word and are simulated together.
+const BATCH: u64 = 32;
+
 /// The outcomes that each of the two predictors remembers. The short one learns at once, and the
 /// long one finds patterns that repeat within some hundreds of outcomes.
 const HISTORY_BITS: [u32; 2] = [3, 12];
@@ -29,6 +33,8 @@ type Rows = [[AtomicU64; 4]; SAMPLE_ROWS];
 #[repr(C)]
 struct Sampler<T> {
     countdown: AtomicU64,
+    /// The outcomes that wait, the first highest, below a bit that is set. 0 if none may.
+    waiting: AtomicU64,
     busy: AtomicBool,
     state: UnsafeCell<State<T>>,
 }
@@ -80,7 +86,6 @@ impl<T> Sampler<T> {
         }
         // SAFETY: `busy` lets one caller in, and all zeros are a valid state.
         let state = unsafe { &mut *self.state.get() };
-        state.calls += 1;
         self.countdown.store(sample(state), Relaxed);
         self.busy.store(false, Release);
     }
@@ -93,6 +98,7 @@ extern "C" fn __pathqual_sample_value_v1(at: &Sampler<Values>, rows: &Rows, site
             *seen = 0;
             findings.commonest.iter_mut().for_each(|entry| entry[1] = 0);
         }
+        *calls += 1;
         let weight = findings.gap + 1;
         *seen += weight;
         match findings.commonest.iter_mut().min_by_key(|entry| (entry[0] != value, entry[1])) {
@@ -136,9 +142,18 @@ impl Outcomes {
         let Some(byte) = self.counters.get_mut(index / 4) else { return false };
         let shift = 2 * (index % 4);
         let counter = *byte >> shift & 3;
-        let trained = if taken { (counter + 1).min(3) } else { counter.saturating_sub(1) };
+        // The conditions that matter are those that would make this branch miss.
+        let trained = select_unpredictable(taken, (counter + 1).min(3), counter.saturating_sub(1));
         *byte ^= (counter ^ trained) << shift;
         (counter >= 2) != taken
+    }
+
+    fn predict(&mut self, holds: u64) {
+        let [short, long] = HISTORY_BITS.map(|bits| self.history as usize % (1 << bits));
+        for (which, index) in [(1 << HISTORY_BITS[1]) + short, long].into_iter().enumerate() {
+            self.missed[which] += u64::from(self.misses(index, holds != 0));
+        }
+        self.taken += holds;
     }
 }
 
@@ -149,22 +164,39 @@ extern "C" fn __pathqual_sample_condition_v1(
     site: u64,
     holds: u64,
 ) {
+    let waiting = at.waiting.load(Relaxed);
+    let outcomes = waiting.max(1) << 1 | holds & 1;
+    if waiting != 0 && outcomes >> BATCH == 0 {
+        at.waiting.store(outcomes, Relaxed);
+        at.countdown.store(0, Relaxed);
+    } else {
+        simulate(at, rows, site, outcomes);
+    }
+}
+
+/// Runs the predictors on the bits of `outcomes` below the highest that is set.
+#[inline(never)]
+fn simulate(at: &Sampler<Outcomes>, rows: &Rows, site: u64, outcomes: u64) {
     at.with(|State { calls, seen, findings }| {
         if rows[0][3].load(Relaxed) != *seen {
             (*seen, findings.taken, findings.missed) = (0, 0, [0; 2]);
         }
-        if (*calls - 1) % BURST >= WARM_UP {
-            let [short, long] = HISTORY_BITS.map(|bits| findings.history as usize % (1 << bits));
-            for (which, index) in [(1 << HISTORY_BITS[1]) + short, long].into_iter().enumerate() {
-                findings.missed[which] += u64::from(findings.misses(index, holds != 0));
+        let burst = *calls / BURST;
+        for holds in (0..outcomes.ilog2()).rev().map(|bit| outcomes >> bit & 1) {
+            if *calls % BURST >= WARM_UP {
+                findings.predict(holds);
+                *seen += 1;
             }
-            (*seen, findings.taken) = (*seen + 1, findings.taken + holds);
+            findings.history = findings.history << 1 | holds;
+            *calls += 1;
+        }
+        if *seen > 0 {
             publish(&rows[0], [site, SEEN, 0, *seen]);
             publish(&rows[1], [site, RUNS, 0, 1]);
             publish(&rows[2], [site, TAKEN, 0, findings.taken]);
             publish(&rows[3], [site, MISSED, 0, findings.missed[0].min(findings.missed[1])]);
         }
-        findings.history = findings.history << 1 | holds;
-        if *calls % BURST == 0 { gap(*calls, (2 * *calls).min(BURST_GAP)) } else { 0 }
+        at.waiting.store(u64::from(*calls >= BURST), Relaxed);
+        if *calls / BURST > burst { gap(*calls, (2 * *calls).min(BURST_GAP)) } else { 0 }
     });
 }
