@@ -14,7 +14,7 @@ pub struct InstrumentOptions {
     pub atomic: bool,
     pub trace: bool,
     pub samples: Option<bool>,
-    pub all_paths: bool,
+    pub all_paths: Option<bool>,
     pub exits: Exits,
 }
 
@@ -29,9 +29,10 @@ pub enum Exits {
 }
 
 impl InstrumentOptions {
-    /// A trace is there to check the counts, so it needs them whole.
+    /// A trace is there to check the counts, so it needs them whole. Whoever asks for
+    /// `overlap=full` by name wants exact flows.
     pub fn keeps_all_paths(&self) -> bool {
-        self.all_paths || self.trace
+        self.trace || self.all_paths.unwrap_or(self.overlap == Some(Degree::Full))
     }
 }
 
@@ -78,9 +79,9 @@ pub(super) const TABLE: &[OptionSpec] = &[
     OptionSpec {
         name: "all-paths",
         value: "",
-        help: "keep every path and pair, however many of them run",
+        help: "keep every path and pair, however many of them run, as overlap=full does",
         passes: &[Pass::Instrument],
-        set: |options, text| values::switch(text).map(|on| options.instrument.all_paths = on),
+        set: |options, text| values::switch(text).map(|on| options.instrument.all_paths = Some(on)),
     },
     OptionSpec {
         name: "exits",

@@ -3,7 +3,7 @@
 //
 // RUN: %in-empty-folder
 // RUN: for degree in 2 3 full; do \
-// RUN:   %instrumenting -mllvm -pp-generate=$degree -mllvm -pp-overlap=$degree -mllvm -pp-all-paths %s %runtime -o app && \
+// RUN:   %instrumenting -mllvm -pp-generate=$degree -mllvm -pp-overlap=$degree %s %runtime -o app && \
 // RUN:   ./app && pathqual merge --text $degree | grep -c '^  pair'; \
 // RUN: done | FileCheck %s --match-full-lines
 //

@@ -53,7 +53,8 @@ const MARK: &CStr = c"pathqual.instrumented";
 pub fn run_in_pipeline(host: &Host, options: &InstrumentOptions) -> Result<bool> {
     let overlap = options.overlap.or(Some(Degree::Full));
     let samples = options.samples.or(Some(overlap == Some(Degree::Full)));
-    let changed = run(host, &InstrumentOptions { overlap, samples, ..options.clone() })?;
+    let all_paths = Some(options.keeps_all_paths());
+    let changed = run(host, &InstrumentOptions { overlap, samples, all_paths, ..options.clone() })?;
     let functions = host.functions().into_iter();
     functions
         .filter(|&each| changed && aftermath::affords_threading(each))
