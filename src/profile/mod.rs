@@ -2,6 +2,7 @@
 
 pub mod binary;
 mod error;
+mod leaving;
 mod load;
 mod merge;
 mod model;

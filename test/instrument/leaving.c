@@ -14,14 +14,19 @@
 //
 // Only `exits=all` watches a callee of which the file shows nothing.
 //
-// RUN: %instrumenting -O1 -DOTHERS -c %s -o others.o
 // RUN: for exits in likely all; do \
+// RUN:   %instrumenting -O1 -DOTHERS -mllvm -pp-generate=$exits -c %s -o others.o && \
 // RUN:   %instrumenting -O1 -DWAITS -mllvm -pp-generate=$exits -mllvm -pp-exits=$exits %s others.o %runtime -o app && \
-// RUN:   ./app && pathqual show $exits; \
-// RUN: done | FileCheck %s --check-prefix=APART
+// RUN:   ./app && pathqual show --function waits $exits 2>&1; \
+// RUN: done | FileCheck %s --check-prefix=APART --implicit-check-not=warning
 //
 // APART: entry count: 900
 // APART: entry count: 1001
+//
+// An abandoned path is one of its own when profiles are compared.
+//
+// RUN: pathqual overlap --function waits all likely | FileCheck %s --check-prefix=OVERLAP
+// OVERLAP: 89.9% waits
 
 #include <setjmp.h>
 #include <stdlib.h>

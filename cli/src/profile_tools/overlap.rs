@@ -7,7 +7,8 @@ use super::files;
 use super::names::{self, Identity};
 use super::ranking::{self, RankedFunction, Selection};
 use anyhow::{Result, ensure};
-use pathqual_core::profile::{FunctionKey, Profile};
+use pathqual_core::graph::Vertex;
+use pathqual_core::profile::{FunctionKey, FunctionProfile, Profile};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
@@ -120,10 +121,16 @@ fn status(key: &FunctionKey, sides: Sides, profiles: &[Profile; 2]) -> Status {
     if hashes.is_empty() || hashes.contains(&key.hash) { only } else { Status::Changed }
 }
 
+/// An abandoned path is another than any whole one, and is known by where it stopped.
+fn path_counts(function: &FunctionProfile) -> impl Iterator<Item = ((u64, Option<Vertex>), u64)> {
+    let whole = function.paths.iter().map(|(&number, &count)| ((number, None), count));
+    whole.chain(function.abandoned.iter().map(|(&(first, at), &count)| ((first, Some(at)), count)))
+}
+
 fn compare<'a>(profiles: &[Profile; 2], ranked: &[Vec<RankedFunction<'a>>; 2]) -> Comparison<'a> {
     let mut matched: BTreeMap<&FunctionKey, Sides> = BTreeMap::new();
     for (side, functions) in ranked.iter().enumerate() {
-        for function in functions.iter().filter(|function| !function.paths.is_empty()) {
+        for function in functions.iter().filter(|function| function.counts.has_run()) {
             matched.entry(function.key).or_default()[side] = Some(function);
         }
     }
@@ -131,7 +138,7 @@ fn compare<'a>(profiles: &[Profile; 2], ranked: &[Vec<RankedFunction<'a>>; 2]) -
         Default::default();
     let mut own_paths = Vec::new();
     for sides in matched.values() {
-        let own = Counts::join(sides.map(|side| side.map(|f| f.counts.paths.clone())));
+        let own = Counts::join(sides.map(|side| side.map(|f| path_counts(f.counts))));
         weights.0.push(own.totals());
         paths.0.extend(&own.0);
         own_paths.push(own);
@@ -229,7 +236,7 @@ impl Overlap {
         );
         let profiles = [files::load(&self.base)?, files::load(&self.test)?];
         for (path, profile) in paths.iter().zip(&profiles) {
-            let ran = profile.functions.values().any(|function| !function.paths.is_empty());
+            let ran = profile.functions.values().any(FunctionProfile::has_run);
             ensure!(ran, "{}: the profile has no counts to compare", path.display());
         }
         let ranked = [ranking::rank(&profiles[0])?, ranking::rank(&profiles[1])?];

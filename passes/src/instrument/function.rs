@@ -72,6 +72,7 @@ impl Prepared {
             Samples::default()
         };
         crate::source::add_places(host, &flow, &samples.probes(), &mut description);
+        leavers.describe(&flow, &mut description);
         let numbering = description.numbering()?;
         let record = FunctionRecord::new(&unit.key(&flow), &description);
         let rigid = set_of(graph.edges().filter(|&edge| places::is_rigid(&flow, edge)));

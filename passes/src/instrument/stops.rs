@@ -8,6 +8,7 @@ use crate::llvm::{Block, Function, Host, Opcode, Value};
 use pathqual_core::graph::Vertex;
 use pathqual_core::instrument::{Subject, unfinished};
 use pathqual_core::options::Exits;
+use pathqual_core::profile::Description;
 use pathqual_core::profile::binary::layout::RecordHeader;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -52,6 +53,14 @@ fn leaves_at_once(call: Value) -> bool {
         && direct_callee(call).is_none_or(is_other)
 }
 
+/// Of a call that does not leave at once.
+fn is_known_to_return(call: Value) -> bool {
+    // LLVM says this of the C library's functions that call nothing back, and of `exit`.
+    let is_library =
+        |f: Function| !f.has_body() && f.has_attribute("nofree") && f.has_attribute("nounwind");
+    call.call_has_attribute("willreturn") || direct_callee(call).is_some_and(is_library)
+}
+
 impl Leavers {
     pub fn of(host: &Host, exits: Exits) -> Self {
         let (mut callers, mut pending) = (FxHashMap::<_, Vec<Function>>::default(), Vec::new());
@@ -81,16 +90,28 @@ impl Leavers {
         Self { exits, known, indirect, expects_jumps }
     }
 
+    /// Notes what a reader needs to tell where paths may have been lost all the same.
+    pub fn describe(&self, flow: &Flow, description: &mut Description) {
+        let (mut leaves, mut unwatched) = (Vec::new(), Vec::new());
+        for vertex in flow.graph.vertices().filter(|_| self.exits == Exits::Likely) {
+            for (_, call) in sites(flow, vertex) {
+                let callee = direct_callee(call);
+                if leaves_at_once(call) || callee.is_some_and(|f| self.known.contains(&f)) {
+                    leaves.push(vertex);
+                } else if !is_known_to_return(call) && !self.may_leave(call, flow.function) {
+                    unwatched.extend(callee.filter(|f| !f.has_body()).map(|f| f.name()));
+                }
+            }
+        }
+        description.note_exits(&leaves, &unwatched);
+    }
+
     fn may_leave(&self, call: Value, caller: Function) -> bool {
         let callee = direct_callee(call);
-        // LLVM says this of the C library's functions that call nothing back, and of `exit`.
-        let is_library = callee.is_some_and(|f| {
-            !f.has_body() && f.has_attribute("nofree") && f.has_attribute("nounwind")
-        });
         match self.exits {
             Exits::None => false,
             _ if leaves_at_once(call) => true,
-            _ if call.call_has_attribute("willreturn") || is_library => false,
+            _ if is_known_to_return(call) => false,
             Exits::All => true,
             Exits::Likely => {
                 callee.map_or(self.indirect, |callee| self.known.contains(&callee))
