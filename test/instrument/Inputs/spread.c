@@ -1,6 +1,10 @@
 // A loop of FORKS independent branches. It prints how often it ran and took each of them.
 #include <stdio.h>
 
+#ifndef TRIPS
+#define TRIPS 50000
+#endif
+
 volatile unsigned taken[40];
 
 #define FORK(n) if (n < FORKS && bits >> n & 1) taken[n]++;
@@ -15,10 +19,10 @@ __attribute__((noinline)) void tally(unsigned long long state, int rounds, unsig
 }
 
 int main(int argc, char **argv) {
-  tally(argc, 50000, -1);
+  tally(argc, TRIPS, -1);
   // One path that becomes hot only when the tables are full.
   tally(argc, 20000, 0);
-  printf("70000\n");
+  printf("%d\n", TRIPS + 20000);
   for (int n = 0; n < FORKS; n++)
     printf("%u\n", taken[n]);
 }
