@@ -12,11 +12,8 @@ use std::process::Command;
 use std::{env, fs, io};
 
 /// Each processor that the runtime knows, and a target of rustc's that has it.
-const TARGETS: [(&str, &str); 3] = [
-    ("x86_64", "x86_64-unknown-linux-gnu"),
-    ("aarch64", "aarch64-unknown-linux-gnu"),
-    ("riscv64", "riscv64gc-unknown-linux-gnu"),
-];
+const TARGETS: [(&str, &str); 2] =
+    [("x86_64", "x86_64-unknown-linux-gnu"), ("aarch64", "aarch64-unknown-linux-gnu")];
 
 /// Outlined atomics are calls of the compiler's library, which a program may be linked without.
 /// A program that has a shadow call stack keeps it in x18.

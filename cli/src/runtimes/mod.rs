@@ -48,15 +48,14 @@ fn absence(target: &Target) -> String {
         ),
         None => format!(
             "pathqual's runtime cannot run on {target}. It needs 64-bit little-endian Linux, on \
-             x86-64, AArch64 or RISC-V."
+             x86-64 or AArch64."
         ),
     }
 }
 
 /// What lets the next build of pathqual make the runtime for `processor`.
 fn remedy(processor: &str) -> String {
-    let extensions = if processor == "riscv64" { "gc" } else { "" };
-    let with_rustup = format!("`rustup target add {processor}{extensions}-unknown-linux-gnu`");
+    let with_rustup = format!("`rustup target add {processor}-unknown-linux-gnu`");
     match option_env!("PATHQUAL_CLANG_FOR_AARCH64").filter(|_| processor == "aarch64") {
         Some(clang) => format!("`apt install {clang}` or {with_rustup}"),
         None => with_rustup,

@@ -95,7 +95,6 @@ impl Target {
             _ if is_unusual || !rest.split('-').any(|part| part == "linux") => None,
             "x86_64" | "amd64" => Some("x86_64"),
             "aarch64" | "arm64" => Some("aarch64"),
-            _ if first.starts_with("riscv64") && !first.ends_with("be") => Some("riscv64"),
             _ => None,
         }
     }
@@ -134,10 +133,9 @@ mod tests {
         assert_eq!(processor("amd64-pc-linux-musl"), Some("x86_64"));
         assert_eq!(processor("arm64-linux-gnu"), Some("aarch64"));
         assert_eq!(processor("aarch64-unknown-linux-android24"), Some("aarch64"));
-        assert_eq!(processor("riscv64gc-unknown-linux-gnu"), Some("riscv64"));
         let others = "i386-pc-linux-gnu x86_64-unknown-linux-gnux32 aarch64_be-unknown-linux-gnu \
             aarch64-unknown-linux-gnu_ilp32 aarch64-unknown-none-elf arm64-apple-macosx14.0.0 \
-            x86_64-unknown-freebsd powerpc64le-unknown-linux-gnu wasm32";
+            x86_64-unknown-freebsd powerpc64le-unknown-linux-gnu riscv64-linux-gnu wasm32";
         others.split(' ').for_each(|triple| assert_eq!(processor(triple), None, "{triple}"));
     }
 

@@ -32,7 +32,7 @@ pub enum Call {
     Unmap = 215,
     Map = 222,
     Protect = 226,
-    /// `renameat2`, which without flags is the `renameat` that RISC-V lacks.
+    /// `renameat2`, which without flags is `renameat`, which newer ports lack.
     Rename = 276,
 }
 

@@ -9,7 +9,6 @@ mod strings;
 
 #[cfg_attr(all(target_arch = "x86_64", not(retargeted)), path = "x86_64.rs")]
 #[cfg_attr(any(target_arch = "aarch64", retargeted), path = "aarch64.rs")]
-#[cfg_attr(target_arch = "riscv64", path = "riscv64.rs")]
 mod processor;
 
 #[cfg(any(not(target_arch = "x86_64"), retargeted))]
@@ -18,9 +17,9 @@ mod generic;
 #[cfg(not(all(
     target_os = "linux",
     target_pointer_width = "64",
-    any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "riscv64")
+    any(target_arch = "x86_64", target_arch = "aarch64")
 )))]
-compile_error!("pathqual's runtime needs 64-bit Linux on x86-64, AArch64 or RISC-V");
+compile_error!("pathqual's runtime needs 64-bit Linux on x86-64 or AArch64");
 
 pub use imports::Imports;
 pub use processor::*;
