@@ -10,7 +10,7 @@
 //! ```
 
 use super::Allowance;
-use crate::graph::{Edge, Vertex};
+use crate::graph::{Edge, Vertex, set_of};
 use crate::optimize::body::{Body, Copying, Fork};
 use crate::optimize::{Automaton, PlanError, Product, check, cycles};
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
@@ -70,15 +70,23 @@ fn find_tails(body: &Body, counts: &PrimaryMap<Edge, f64>, max_size: u32) -> Vec
     tails
 }
 
-/// The checked graph with the copies that pay, if any do. `counts` are those of the edges, and
-/// no copy has more than `max_size` instructions.
+/// Bounds the copies.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// The instructions of one.
+    pub size: u32,
+    /// The edges that leave all their jumps together. The most frequent copies come first.
+    pub edges: usize,
+}
+
+/// The checked graph with the copies that pay, if any do. `counts` are those of the edges.
 pub fn plan(
     body: &Body,
     counts: &PrimaryMap<Edge, f64>,
-    max_size: u32,
+    limits: Limits,
     allowance: &mut Allowance,
 ) -> Result<Option<Product>, PlanError> {
-    let (graph, tails) = (&body.graph, find_tails(body, counts, max_size));
+    let (graph, tails) = (&body.graph, find_tails(body, counts, limits.size));
     let mut copies = Copies { body, tails: SecondaryMap::new(), starts: EntitySet::new() };
     // The share of each vertex's executions that no copy has taken over.
     let mut kept = SecondaryMap::<Vertex, f64>::with_default(1.0);
@@ -103,6 +111,10 @@ pub fn plan(
         }
         kept[vertex] = if all > 0.0 { staying / all } else { 1.0 };
     }
+    let widest = tails.iter().map(|(_, tail)| graph.outgoing(tail.next).len()).max();
+    let mut starts: Vec<Edge> = copies.starts.iter().collect();
+    starts.sort_by(|&a, &b| counts[b].total_cmp(&counts[a]));
+    copies.starts = set_of(starts.into_iter().take(limits.edges / widest.unwrap_or(1)));
     let product = Product::identity(graph).trace(body, &mut copies).product;
     check(body, &product)?;
     Ok((product.graph.vertex_count() > graph.vertex_count()).then_some(product))
@@ -119,6 +131,10 @@ mod tests {
     /// The diagram: 1 is the goto, 2 to 4 the handlers, 5 the store and 6 the fetch. Returns how
     /// many copies each vertex gets.
     fn copies(handlers: [f64; 3], store_size: u32) -> Vec<usize> {
+        copies_within(handlers, store_size, usize::MAX)
+    }
+
+    fn copies_within(handlers: [f64; 3], store_size: u32, edges: usize) -> Vec<usize> {
         let graph = FlowGraph::from_lists(&[&[1][..], &[2, 3, 4], &[5], &[5], &[6], &[6], &[1]]);
         let [add, mul, mov] = handlers;
         let counts = [1.0, add, mul, mov, add, mul, mov, add + mul, add + mul + mov];
@@ -129,7 +145,8 @@ mod tests {
         segments[5].size = store_size;
         let body = Body { graph, segments: segments.into(), moves: SecondaryMap::new() };
         let mut allowance = Allowance { price: 10.0, room: 100.0 };
-        let product = plan(&body, &counts.into_iter().collect(), MAX_SIZE, &mut allowance).unwrap();
+        let limits = Limits { size: MAX_SIZE, edges };
+        let product = plan(&body, &counts.into_iter().collect(), limits, &mut allowance).unwrap();
         let copies = product.unwrap_or_else(|| Product::identity(&body.graph)).copies();
         body.graph.vertices().map(|vertex| copies[vertex].len()).collect()
     }
@@ -143,6 +160,11 @@ mod tests {
     fn cold_handlers_share_the_original() {
         assert_eq!(copies([1000.0, 5.0, 5.0], 3), [1, 1, 1, 1, 1, 2, 2]);
         assert_eq!(copies([5.0; 3], 3), [1; 7]);
+    }
+
+    #[test]
+    fn edges_for_one_jump_allow_one_copy() {
+        assert_eq!(copies_within([3000.0, 2000.0, 1000.0], 3, 3), [1, 1, 1, 1, 1, 2, 2]);
     }
 
     #[test]
