@@ -12,7 +12,7 @@
 // MAIN: entry count: 2
 // MAIN: abandoned 202:
 //
-// Only `exits=all` watches a callee of which the file shows nothing.
+// Only `exits=all` watches a callee of which the file shows nothing. The profile tells of it.
 //
 // RUN: for exits in likely all; do \
 // RUN:   %instrumenting -O1 -DOTHERS -mllvm -pp-generate=$exits -c %s -o others.o && \
@@ -20,6 +20,7 @@
 // RUN:   ./app && pathqual show --function waits $exits 2>&1; \
 // RUN: done | FileCheck %s --check-prefix=APART --implicit-check-not=warning
 //
+// APART: warning: 'fail' called exit or longjmp, which 'waits' in another file
 // APART: entry count: 900
 // APART: entry count: 1001
 //

@@ -1,5 +1,6 @@
 //! Input and output, where `-` is a pipe and a file is written whole or not at all.
 
+use super::names;
 use anyhow::{Context, Result};
 use pathqual_core::profile::{Profile, ProfileError, ProfileFiles};
 use std::fs::{self, File, Permissions};
@@ -9,6 +10,25 @@ use std::path::Path;
 
 pub fn is_pipe(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// Says which counts may be too low, since the compiler did not see that a callee may not return.
+pub fn warn_of_unwatched_exits(profile: &Profile) {
+    let calls = profile.unwatched_exits();
+    let Some(&(caller, callee)) = calls.iter().max_by_key(|(f, _)| profile.functions[f].has_run())
+    else {
+        return;
+    };
+    let (caller, callee) = (names::title(caller), names::title(callee));
+    let more = match calls.len() - 1 {
+        0 => String::new(),
+        more => format!(" ({more} more like this)"),
+    };
+    eprintln!(
+        "pathqual: warning: '{callee}' called exit or longjmp, which '{caller}' in another file \
+         was not prepared for{more}. Its counts and its callers' may be too low; \
+         compile with -mllvm -pp-exits=all to make them exact"
+    );
 }
 
 pub fn load(path: &Path) -> Result<Profile, ProfileError> {

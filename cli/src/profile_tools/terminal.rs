@@ -39,6 +39,7 @@ pub fn load(path: &Path) -> Result<Profile> {
         "{}: no function ran, so the profile has no counts",
         path.display()
     );
+    files::warn_of_unwatched_exits(&profile);
     if profile.dropped > 0 {
         let dropped = ranking::counted(profile.dropped, "count");
         eprintln!(

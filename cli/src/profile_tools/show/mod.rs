@@ -82,6 +82,7 @@ struct Pair {
 impl Show {
     pub fn run(self) -> Result<()> {
         let profile = files::load(&self.profile)?;
+        files::warn_of_unwatched_exits(&profile);
         let mut functions = ranking::rank(&profile)?;
         let instructions = ranking::total(functions.iter().map(|function| function.instructions));
         self.selection.apply(&mut functions, |function| function.key)?;
