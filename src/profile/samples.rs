@@ -48,11 +48,6 @@ pub enum Tally {
 
 pub type Samples = BTreeMap<(Site, Tally), u64>;
 
-/// The value that stands for the function `name` where a callee is sampled.
-pub fn callee_value(name: &str) -> u64 {
-    xxhash_rust::xxh3::xxh3_64(name.as_bytes())
-}
-
 impl Role {
     pub const ALL: [Self; 5] =
         [Self::Argument, Self::Invariant, Self::Span, Self::Operand, Self::Condition];

@@ -15,10 +15,10 @@ use crate::optimize::vectorizable;
 use crate::probes::{self, Probe, Shape, Use, Watched, paying_operand};
 use indexmap::IndexMap;
 use pathqual_core::graph::Loop;
+use pathqual_core::matching::callee_value;
 use pathqual_core::options::Pass;
 use pathqual_core::profile::binary::layout::interface::{SAMPLE_ROWS, SAMPLER_WORDS};
 use pathqual_core::profile::binary::layout::{Kind, RecordHeader, Series};
-use pathqual_core::profile::callee_value;
 use rustc_hash::FxHashMap;
 
 /// Code that ran less than this share of all that clang's PGO counted cannot pay for a copy.

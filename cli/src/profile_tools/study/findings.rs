@@ -5,9 +5,10 @@ use super::Study;
 use crate::profile_tools::names;
 use crate::profile_tools::ranking::grouped;
 use pathqual_core::graph::Vertex;
+use pathqual_core::matching::callee_value;
 use pathqual_core::optimize::{cycles, percent};
 use pathqual_core::profile::places::{Place, Sampled};
-use pathqual_core::profile::{Profile, Role, Site, Tally, callee_value};
+use pathqual_core::profile::{Profile, Role, Site, Tally};
 use pathqual_core::source::{Quoted, Span};
 use std::collections::BTreeSet;
 

@@ -6,7 +6,8 @@ use crate::llvm::{Block, Function, Host, Value};
 use crate::probes::{Probe, Use, Watched, paying_operand};
 use cranelift_entity::SecondaryMap;
 use pathqual_core::graph::Vertex;
-use pathqual_core::profile::{Samples, callee_value};
+use pathqual_core::matching::find_callee;
+use pathqual_core::profile::Samples;
 use rustc_hash::FxHashMap;
 
 /// Below this chance of a hit, the test is itself hard to predict.
@@ -49,8 +50,8 @@ fn constant(host: &Host, watched: Watched, number: u64) -> Option<Value> {
         Watched::Span(counter, _) => host.integer_type_for(counter.bound.ty()),
         Watched::Operand(instruction) => match paying_operand(instruction)? {
             (operand, Use::Callee) => {
-                let is_it = |f: &Function| callee_value(&f.name()) == number;
-                let found = host.functions().into_iter().find(is_it)?.value();
+                let symbols = host.functions().into_iter().map(|f| (f.name(), f));
+                let found = find_callee(number, symbols)?.value();
                 return Some(found).filter(|found| found.ty() == operand.ty());
             }
             (operand, _) => operand.ty(),
