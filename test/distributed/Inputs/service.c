@@ -1,4 +1,4 @@
-/* Each machine of a fleet sees other values and other callees, more than a profile keeps of one run. */
+/* Each machine of a fleet sees other values and other callees. */
 #include <stdlib.h>
 
 static unsigned half(unsigned n) { return n / 2; }
