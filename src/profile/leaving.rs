@@ -7,7 +7,7 @@
 //!
 //! Neither compile knows both halves, but the profile has them.
 
-use super::{Description, Field, FunctionKey, FunctionProfile, Profile, callee_value};
+use super::{Description, Field, FunctionKey, FunctionProfile, Profile};
 use crate::graph::Vertex;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -19,7 +19,7 @@ const LEAVES: &str = "leaves";
 const UNWATCHED: &str = "unwatched";
 
 fn short_hash(name: &str) -> u64 {
-    callee_value(name) >> u32::BITS
+    xxhash_rust::xxh3::xxh3_64(name.as_bytes()) >> u32::BITS
 }
 
 impl Description {
