@@ -50,7 +50,7 @@ pub fn find(flow: &Flow, shape: &Shape) -> Vec<(Vertex, Watched)> {
         for &choice in &segment.instructions {
             let has_arms =
                 has_counts && choice == block.terminator() && !Arms::all(block).is_empty();
-            if !has_arms && !(inner.is_some() && is_choice(choice)) {
+            if !(has_arms || inner.is_some() && is_choice(choice)) {
                 continue;
             }
             let condition = choice.operand(0);
