@@ -2,8 +2,9 @@
 ; that is not split yet. Each call is alwaysinline, and becomes direct by copying.
 ;
 ; The coroutine has only its attribute, so that the pipeline finds nothing to split. A stale profile
-; gives it counts.
+; gives it counts. LLVM 19 takes the attribute off such a function.
 ;
+; REQUIRES: llvm-20
 ; RUN: rm -rf %t && mkdir %t && cd %t
 ; RUN: sed 's/) presplitcoroutine/)/' %s | %opt -O2 -pp-generate=prof -o counted.bc 2> /dev/null
 ; RUN: clang -w counted.bc %runtime -o counted && ./counted
