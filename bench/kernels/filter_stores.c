@@ -18,8 +18,8 @@ NOINLINE int keep_below(const uint32_t *in, int n, uint32_t limit, uint32_t *out
 NOINLINE int touching(const struct box *boxes, int n, const struct box *view, uint32_t *out) {
   int found = 0;
   for (int i = 0; i < n; i++)
-    if (boxes[i].left < view->right && boxes[i].right > view->left &&
-        boxes[i].top < view->bottom && boxes[i].bottom > view->top)
+    if (boxes[i].left < view->right && boxes[i].right > view->left && boxes[i].top < view->bottom &&
+        boxes[i].bottom > view->top)
       out[found++] = i;
   return found;
 }
