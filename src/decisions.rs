@@ -54,12 +54,21 @@ pub struct CopiedVertex {
 }
 
 /// Writes the `records` of the translation unit `unit` into `folder`, in a file ending in `suffix`.
-pub fn save(folder: &Path, unit: &str, suffix: &str, records: &[impl Serialize]) -> io::Result<()> {
+/// Its `source` file keeps it apart from a unit of the same name in another folder.
+pub fn save(
+    folder: &Path,
+    [unit, source]: [&str; 2],
+    suffix: &str,
+    records: &[impl Serialize],
+) -> io::Result<()> {
     // A symbol can be longer than a file's name may be, and may hold any character.
     let stem: String = unit.chars().take_while(|&c| c != ':').take(40).collect();
-    let file =
-        folder.join(format!("{stem}-{:016x}{suffix}", xxhash_rust::xxh3::xxh3_64(unit.as_bytes())));
+    let digest = xxhash_rust::xxh3::xxh3_64(format!("{unit}\0{source}").as_bytes());
+    let file = folder.join(format!("{stem}-{digest:016x}{suffix}"));
+    // A build may compile one file twice at once, as for a static and a shared library.
+    let draft = file.with_extension(format!("{}.tmp", std::process::id()));
     std::fs::create_dir_all(folder)
-        .and_then(|()| std::fs::write(&file, serde_json::to_vec(records)?))
+        .and_then(|()| std::fs::write(&draft, serde_json::to_vec(records)?))
+        .and_then(|()| std::fs::rename(&draft, &file))
         .map_err(|error| io::Error::other(format!("cannot write {}: {error}", file.display())))
 }

@@ -14,28 +14,37 @@ pub const LINKED: &str = "pathqual-linked";
 
 /// Names a translation unit by its file, without the folder, and by the first symbol that only
 /// it may define. The symbol keeps `a/util.c` and `b/util.c` apart.
-pub struct Unit(String);
+pub struct Unit {
+    name: String,
+    source: String,
+}
 
 impl Unit {
     pub fn of(host: &Host) -> Self {
-        if let Some(name) = host.functions().into_iter().find_map(|function| function.text(UNIT)) {
-            return Self(name);
-        }
         let source = host.source_file_name();
-        let file = Path::new(&source).file_name().unwrap_or_default().to_string_lossy();
-        match host.functions().into_iter().filter(|f| f.is_strong()).map(|f| f.name()).min() {
-            Some(symbol) => Self(format!("{file}:{symbol}")),
-            None => Self(file.into_owned()),
-        }
+        let remembered = host.functions().into_iter().find_map(|function| function.text(UNIT));
+        let name = remembered.unwrap_or_else(|| {
+            let file = Path::new(&source).file_name().unwrap_or_default().to_string_lossy();
+            match host.functions().into_iter().filter(|f| f.is_strong()).map(|f| f.name()).min() {
+                Some(symbol) => format!("{file}:{symbol}"),
+                None => file.into_owned(),
+            }
+        });
+        Self { name, source }
+    }
+
+    /// What tells its files in a folder of decisions from those of other units.
+    pub fn origin(&self) -> [&str; 2] {
+        [&self.name, &self.source]
     }
 
     /// A link merges modules, and makes their symbols local.
     pub fn remember_in(&self, function: Function) {
-        function.set_text(UNIT, &self.0);
+        function.set_text(UNIT, &self.name);
     }
 
     pub fn name(&self) -> &str {
-        &self.0
+        &self.name
     }
 
     pub fn key(&self, flow: &Flow) -> FunctionKey {
@@ -48,7 +57,7 @@ impl Unit {
 
     /// The unit in which `function` was compiled.
     pub fn home(&self, function: Function) -> String {
-        function.text(UNIT).unwrap_or_else(|| self.0.clone())
+        function.text(UNIT).unwrap_or_else(|| self.name.clone())
     }
 
     fn fingerprints(&self, flow: &Flow, key: &FunctionKey) -> Fingerprints {

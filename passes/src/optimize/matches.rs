@@ -105,7 +105,7 @@ impl Matches {
             if let Some(folder) = &options.optimize.decisions
                 && !followed.is_empty()
             {
-                decisions::save(folder, unit.name(), followed::FILE_SUFFIX, &followed)?;
+                decisions::save(folder, unit.origin(), followed::FILE_SUFFIX, &followed)?;
             }
         }
         Ok(Self { profile, found })

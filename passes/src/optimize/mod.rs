@@ -109,7 +109,7 @@ fn run_on(
         }
     }
     if let Some(folder) = options.optimize.decisions.as_ref().filter(|_| !saved.is_empty()) {
-        decisions::save(folder, unit.name(), decisions::FILE_SUFFIX, &saved)?;
+        decisions::save(folder, unit.origin(), decisions::FILE_SUFFIX, &saved)?;
     }
     Ok(hot)
 }

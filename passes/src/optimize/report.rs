@@ -59,5 +59,5 @@ pub fn save_changes(host: &Host, folder: &Path, stage: &str) -> std::io::Result<
     let unit = Unit::of(host);
     changes.iter_mut().for_each(|change| change.unit = unit.name().to_owned());
     let suffix = format!(".{stage}{}", decisions::CHANGES_SUFFIX);
-    decisions::save(folder, unit.name(), &suffix, &changes)
+    decisions::save(folder, unit.origin(), &suffix, &changes)
 }

@@ -98,7 +98,7 @@ fn analyze(host: &Host, functions: &Functions, options: &Options, printing: bool
     }
     // Even an empty list is saved, to replace that of an earlier build.
     if let Some(folder) = &options.optimize.decisions {
-        decisions::save(folder, unit.name(), FILE_SUFFIX, &redundancies)?;
+        decisions::save(folder, unit.origin(), FILE_SUFFIX, &redundancies)?;
     }
     Ok(())
 }
