@@ -136,8 +136,10 @@ fn branch(host: &Host, group: &Group) {
     let head = first.block().expect("it is an instruction");
     let earlier: IndexSet<Value> = head.instructions().take_while(|&i| i != first).collect();
     let is_ready = |value: Value| value.block() != Some(head) || earlier.contains(&value);
-    let (now, later): (Vec<Value>, Vec<Value>) =
-        group.selects.iter().partition(|select| select.operands().all(is_ready));
+    // The branch of another group may have come between two selects of this one.
+    let may_join =
+        |select: &&Value| select.block() == Some(head) && select.operands().all(is_ready);
+    let (now, later): (Vec<Value>, Vec<Value>) = group.selects.iter().partition(may_join);
 
     // The rarer value gets the block of its own.
     let (rare, builder) = (if group.taken < 0.5 { 1 } else { 2 }, Builder::before(host, first));
