@@ -43,6 +43,8 @@ config.test_exec_root = str(built / "lit" / str(version) if "llvm" in params els
 # scripts/test installs a newer CMake and sccache than Debian's beside the build.
 folders = [str(built), llvm, str(built.parent / "python-tools" / "bin"), os.environ["PATH"]]
 config.environment["PATH"] = os.pathsep.join(folders)
+# For scripts/fuzz.
+config.environment["LLVM_CONFIG"] = llvm_config
 for name in ("HOME", "CARGO_HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN"):
     if name in os.environ:
         config.environment[name] = os.environ[name]

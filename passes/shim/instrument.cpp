@@ -3,6 +3,7 @@
 
 #include "llvm/Analysis/CFG.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/CodeGen/StackProtector.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/IntrinsicInst.h"
@@ -148,5 +149,17 @@ bool pq_targets_64_bit_elf(PqHost *Host) {
   return Target.getArch() == Triple::UnknownArch ||
          (Target.isOSBinFormatELF() && Target.isArch64Bit() && Target.isLittleEndian() &&
           !Target.isAMDGPU() && !Target.isNVPTX() && !Target.isSPIRV());
+}
+
+// Does for the next array what !stack-protector does from LLVM 22 on. The plain level looks only
+// for arrays of characters, and inlining a function of the strong level raises it again.
+void pq_prepare_unprotected_slot([[maybe_unused]] Function *F) {
+#if LLVM_VERSION_MAJOR < 22
+  if (F->hasFnAttribute(Attribute::StackProtectStrong) &&
+      !SSPLayoutAnalysis::requiresStackProtector(F)) {
+    F->removeFnAttr(Attribute::StackProtectStrong);
+    F->addFnAttr(Attribute::StackProtect);
+  }
+#endif
 }
 }

@@ -221,6 +221,7 @@ impl Emitter {
     /// Room for `words` on the stack. It brings no stack protector to a function that had none:
     /// the canary is thread-local, and the function may run before there is such a thing.
     pub fn stack_slot(&mut self, words: usize) -> Value {
+        self.function.prepare_unprotected_slot();
         let slot = match words {
             1 => self.allocate(self.word, ""),
             _ => self.allocate(self.word.array_type(words as u32), ""),

@@ -7,6 +7,7 @@ use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 use std::ffi::{CStr, c_char};
 
 unsafe extern "C" {
+    fn pq_prepare_unprotected_slot(function: LLVMValueRef);
     fn pq_first_insertion_point(block: LLVMBasicBlockRef) -> LLVMValueRef;
     fn pq_gather_static_allocas(function: LLVMValueRef);
     fn pq_block_on_edges(from: LLVMBasicBlockRef, to: LLVMBasicBlockRef) -> LLVMBasicBlockRef;
@@ -79,6 +80,12 @@ impl Host {
 }
 
 impl Function {
+    /// Call before adding an `alloca` that is to bring no stack protector.
+    pub(super) fn prepare_unprotected_slot(self) {
+        // SAFETY: the handle rule.
+        unsafe { pq_prepare_unprotected_slot(self.value().raw()) }
+    }
+
     /// Moves the `alloca`s of a fixed size to the top, where splitting the entry leaves them.
     pub fn gather_static_allocas(self) {
         assert!(self.has_body());
