@@ -95,7 +95,9 @@ class ModuleCase(Case):
         self.generate_program()
         self.clang(*FRONT_END.split(), "-g0" if self.seed % 7 else "-g", "program.c")
         self.run("opt", f"-passes={PREPARATIONS[self.seed % 5 % 3]}", "program.bc", "-o", "in.bc")
-        counting = [f"-fpass-plugin={self.settings.plugin}", "-mllvm", "-pp-generate=real"]
+        # Without -fplugin, clang 19 reads the flags before it loads the plugin.
+        loading = [f"-f{kind}={self.settings.plugin}" for kind in ("plugin", "pass-plugin")]
+        counting = [*loading, "-mllvm", "-pp-generate=real"]
         self.build("counted", "in.bc", counting, [self.settings.runtime])
         return self.run_program("./counted", limit=TRAINING_LIMIT)
 
