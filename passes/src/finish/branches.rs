@@ -108,9 +108,8 @@ fn groups(blocks: &IndexSet<Block>, force: bool) -> Vec<Group> {
     let group = |selects: Vec<Value>| {
         let weighted = selects.iter().find(|select| select.has_metadata("prof"));
         let taken = weighted.map_or(0.5, |select| select.select_probability());
-        // Without a measurement, a predictor does at least as well as always guessing one way.
         let measured = selects.iter().find_map(|&select| choices::missed(select));
-        let missed = measured.unwrap_or(taken.min(1.0 - taken));
+        let missed = measured.unwrap_or(choices::at_worst(taken));
         let is_coin_flip = selects.iter().any(|select| select.has_metadata("unpredictable"));
         let is_known = weighted.is_some() && !is_coin_flip && missed <= MAX_MISSED;
         (force || is_known).then_some(Group { selects, taken, missed })

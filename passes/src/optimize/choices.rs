@@ -26,6 +26,12 @@ pub fn missed(choice: Value) -> Option<f64> {
     choice.tag(MISSED).map(|missed| missed as f64 / 1000.0)
 }
 
+/// The misses of a branch that goes one way this `share` of the time: a predictor does at least as
+/// well as always guessing one way.
+pub fn at_worst(share: f64) -> f64 {
+    share.min(1.0 - share).max(0.0)
+}
+
 pub fn set_missed(choice: Value, missed: f64) {
     choice.set_tag(MISSED, (missed * 1000.0).round() as u64);
 }

@@ -18,7 +18,7 @@ use crate::arms::{Arms, guarded_operand, work};
 use crate::flow::is_executed;
 use crate::heat::Heat;
 use crate::llvm::{Block, Opcode, Value};
-use crate::optimize::choices;
+use crate::optimize::choices::{self, at_worst};
 use anyhow::Result;
 use indexmap::IndexSet;
 use pathqual_core::graph::DepthFirst;
@@ -55,11 +55,6 @@ fn waste(instruction: Value) -> f64 {
     }
 }
 
-/// A predictor does at least as well as always guessing one way.
-fn at_worst(share: f64) -> f64 {
-    share.min(1.0 - share).max(0.0)
-}
-
 /// The cycles that each execution saves, if training has measured the branch and nothing speaks against it.
 fn saved(arms: &Arms, heat: &Heat, processor: Processor) -> Option<f64> {
     // A copy of the branch may lean more to one side than the branch that was measured.
@@ -87,8 +82,13 @@ fn saved(arms: &Arms, heat: &Heat, processor: Processor) -> Option<f64> {
 }
 
 /// Removes the branch that ends `head` if that pays, and says whether it did.
-fn remove_branch(job: &mut Job, heat: &Heat, head: Block, spares: &mut Spares) -> bool {
-    let processor = job.host.processor(job.function);
+fn remove_branch(
+    job: &mut Job,
+    heat: &Heat,
+    processor: Processor,
+    head: Block,
+    spares: &mut Spares,
+) -> bool {
     let price = |arms| Some((if job.force { 1.0 } else { saved(&arms, heat, processor)? }, arms));
     let best = Arms::all(head).into_iter().filter_map(price).max_by(|a, b| a.0.total_cmp(&b.0));
     let Some((saved, arms)) = best.filter(|best| best.0 > 0.0) else { return false };
@@ -112,6 +112,7 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
     let order = DepthFirst::new(&heat.graph).reverse_postorder;
     // Inner branches go first. A block that is erased was dominated by the head, so has had its turn.
     let heads: IndexSet<Block> = order.iter().rev().map(|&v| heat.block_of[v]).collect();
+    let processor = job.host.processor(job.function);
     let (mut spares, mut changed) = (Spares::default(), false);
     for head in heads {
         if !job.is_hot(heat.of_block(head)) {
@@ -121,7 +122,7 @@ pub fn run(job: &mut Job, heat: &Heat) -> Result<Blocks> {
         for select in Vec::from_iter(head.instructions().filter(is_coin_flip)) {
             rewrite::keep_select(job.host, select);
         }
-        while remove_branch(job, heat, head, &mut spares) {
+        while remove_branch(job, heat, processor, head, &mut spares) {
             changed = true;
         }
     }

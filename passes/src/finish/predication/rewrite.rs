@@ -1,4 +1,4 @@
-//! Replaces a [`Arms`] by straight code and at most one branch.
+//! Replaces a branch and its [`Arms`] by straight code and at most one branch.
 
 use crate::arms::{Arms, SPARE_BYTES, guarded_operand, lacks_move, work};
 use crate::llvm::{Builder, Function, Host, Opcode, Placement, Value};
