@@ -127,6 +127,9 @@ impl Column {
                 {
                     (Recipe::PathCounters(counters(false, &[&format!("{option}={degree}")])), PLAIN)
                 }
+                Some((option @ ("exits" | "samples"), value)) => {
+                    (Recipe::PathCounters(counters(false, &[&format!("{option}={value}")])), PLAIN)
+                }
                 _ => bail!("there is no column {name}; --help lists them"),
             },
         };

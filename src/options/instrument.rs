@@ -23,8 +23,9 @@ pub struct InstrumentOptions {
 pub enum Exits {
     None,
     /// Those of which the module gives a sign.
-    #[default]
     Likely,
+    /// All but those whose callee is known not to.
+    #[default]
     All,
 }
 

@@ -16,7 +16,7 @@
 ; CHECK:        store i32 0, ptr %out, {{.*}} !noalias ![[COUNTERS]]
 ; ATOMIC: atomicrmw add
 
-declare void @work() nounwind
+declare void @work() nounwind willreturn
 
 define void @diamond(i1 %usual, ptr %out) {
 entry:

@@ -12,17 +12,26 @@
 // MAIN: entry count: 2
 // MAIN: abandoned 202:
 //
-// Only `exits=all` watches a callee of which the file shows nothing. The profile tells of it.
+// The callee may be in another file, with or without counters. It may be reached through a pointer,
+// or take the place of a weak one.
 //
-// RUN: for exits in likely all; do \
-// RUN:   %instrumenting -O1 -DOTHERS -mllvm -pp-generate=$exits -c %s -o others.o && \
-// RUN:   %instrumenting -O1 -DWAITS -mllvm -pp-generate=$exits -mllvm -pp-exits=$exits %s others.o %runtime -o app && \
-// RUN:   ./app && pathqual show --function waits $exits 2>&1; \
+// RUN: clang -O1 -DOTHERS -c %s -o plain.o
+// RUN: %instrumenting -O1 -DOTHERS -mllvm -pp-generate=all -c %s -o counted.o
+// RUN: for way in plain.o '-DPOINTER plain.o' '-DWEAK plain.o' counted.o; do \
+// RUN:   rm -rf all && %instrumenting -O1 -DWAITS -mllvm -pp-generate=all %s $way %runtime -o app && \
+// RUN:   ./app && pathqual show --function waits all 2>&1; \
 // RUN: done | FileCheck %s --check-prefix=APART --implicit-check-not=warning
 //
-// APART: warning: 'fail' called exit or longjmp, which 'waits' in another file
-// APART: entry count: 900
-// APART: entry count: 1001
+// APART-COUNT-4: entry count: 1001
+//
+// `exits=likely` does not watch a callee of which the file shows nothing. The profile tells of it.
+//
+// RUN: %instrumenting -O1 -DOTHERS -mllvm -pp-generate=likely -mllvm -pp-exits=likely -c %s -o others.o
+// RUN: %instrumenting -O1 -DWAITS -mllvm -pp-generate=likely -mllvm -pp-exits=likely %s others.o %runtime -o app
+// RUN: ./app && pathqual show --function waits likely 2>&1 | FileCheck %s --check-prefix=LIKELY
+//
+// LIKELY: warning: 'fail' called exit or longjmp, which 'waits' in another file
+// LIKELY: entry count: 900
 //
 // An abandoned path is one of its own when profiles are compared.
 //
@@ -36,6 +45,15 @@ void fail(int n), waits(int n);
 
 #ifndef OTHERS
 volatile int sink;
+
+#ifdef WEAK
+__attribute__((weak)) void fail(int n) {}
+#endif
+
+#ifdef POINTER
+void (*volatile pointer)(int) = fail;
+#define fail pointer
+#endif
 
 __attribute__((noinline)) void waits(int n) {
   if (n < 500)

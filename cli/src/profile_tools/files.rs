@@ -27,7 +27,7 @@ pub fn warn_of_unwatched_exits(profile: &Profile) {
     eprintln!(
         "pathqual: warning: '{callee}' called exit or longjmp, which '{caller}' in another file \
          was not prepared for{more}. Its counts and its callers' may be too low; \
-         compile with -mllvm -pp-exits=all to make them exact"
+         compile without exits=likely to make them exact"
     );
 }
 

@@ -2,13 +2,13 @@
 //!
 //! ```text
 //!   may throw    call f, unwind to pad        pad:  count[r, vertex] += 1;  resume
-//!   may leave    count[r, vertex] += 1;  call f;  count[r, vertex] -= 1
+//!   may leave    c = &count[r, vertex];  *c += 1;  call f;  *c -= 1
 //! ```
 //!
 //! An exception that the function has a landing pad for takes an edge of the graph, so its path
 //! goes on. Every pad becomes a cleanup, or one that catches other types would be passed by.
 
-use super::counters::Counters;
+use super::counters::{Counters, increment};
 use super::function::Prepared;
 use super::module::ModuleData;
 use super::register::Register;
@@ -29,11 +29,14 @@ pub fn emit(code: &mut Emitter, data: &mut ModuleData, function: &Prepared, regi
             ]
         };
         if *waits {
-            let after = calls[calls.len() - 1].places_after().into_iter().map(|at| (at, u64::MAX));
-            for (at, step) in [(calls[0], 1)].into_iter().chain(after) {
+            let after = calls[calls.len() - 1].places_after();
+            code.before(calls[0]);
+            let key = key(code);
+            let counter = counters.find_waiting(code, data, key);
+            increment(code, data, counter, code.constant(1));
+            for at in after {
                 code.before(at);
-                let [first, vertex] = key(code);
-                counters.count(code, data, first, Some(vertex), code.constant(step));
+                increment(code, data, counter, code.constant(u64::MAX));
             }
         } else {
             code.before(data.host.unwind_through_cleanup(calls));

@@ -58,6 +58,32 @@ impl Counters {
         code.call(data.stub(entry_for(&key), true), &[&[self.address(code)], &key[..]].concat());
     }
 
+    /// The address of the counter of a path that is about to wait on a call.
+    pub fn find_waiting(
+        self,
+        code: &mut Emitter,
+        data: &mut ModuleData,
+        [first, vertex]: [Value; 2],
+    ) -> Value {
+        let (key, table) = (self.key(code, first, Some(vertex)), self.address(code));
+        if self.header.storage == Storage::Array {
+            return code.element(table, key[0], 8);
+        }
+        let (after, slot) = (code.position(), home(code, data, table, &key));
+        let counter = code.variable_like("waiting", table);
+        let (hit, missed) = code.expect(holds(code, data, slot, &key));
+        code.before(hit);
+        code.set(counter, code.field(slot, 8 * key.len()));
+        code.before(missed);
+        let second = key.get(1).copied().unwrap_or(code.any_word());
+        let found = code.call(data.stub(Entry::FindWaiting, false), &[table, key[0], second]);
+        let is_null = code.compare(Comparison::EQ, code.to_word(found), code.constant(0));
+        let (global, offset) = data.spare_counter();
+        code.set(counter, code.select(is_null, code.field(global, offset), found));
+        code.before(after);
+        code.get(counter)
+    }
+
     /// Counts `first` and, if the keys have it, `previous`. Both are numbers plus one. Without
     /// `previous`, a key of two words is packed already.
     pub fn count(
@@ -80,14 +106,10 @@ impl Counters {
         code.before(after);
     }
 
-    /// Counts a path across a call. All words are compared before the one branch, in order.
+    /// Counts a path across a call.
     pub fn count_crossing(self, code: &mut Emitter, data: &mut ModuleData, key: [Value; 4]) {
         let slot = home(code, data, self.address(code), &key);
-        let difference =
-            |at: usize| code.subtract(code.load(code.field(slot, 8 * at), data.ordered), key[at]);
-        let any =
-            (0..key.len()).map(difference).reduce(|a, b| code.or(a, b)).expect("it has words");
-        let (hit, missed) = code.expect(code.compare(Comparison::EQ, any, code.constant(0)));
+        let (hit, missed) = code.expect(holds(code, data, slot, &key));
         code.before(missed);
         code.call(
             data.stub(Entry::CountCrossing, false),
@@ -144,6 +166,14 @@ impl Counters {
 
 fn entry_for(key: &[Value]) -> Entry {
     if key.len() == 1 { Entry::CountOneWord } else { Entry::CountTwoWords }
+}
+
+/// Whether `slot` has `key`. All words are read, in order, so that one branch is enough.
+fn holds(code: &Emitter, data: &ModuleData, slot: Value, key: &[Value]) -> Value {
+    let difference =
+        |at: usize| code.subtract(code.load(code.field(slot, 8 * at), data.ordered), key[at]);
+    let any = (0..key.len()).map(difference).reduce(|a, b| code.or(a, b)).expect("it has words");
+    code.compare(Comparison::EQ, any, code.constant(0))
 }
 
 /// The slot that `interface::home` names.

@@ -30,6 +30,8 @@ pub enum Entry {
     CountInRow,
     /// Takes the table and a key of four words.
     CountCrossing,
+    /// Takes the table and a key of two words, and returns its counter or null.
+    FindWaiting,
     Cross,
     FindMailbox,
     Trace,
@@ -44,6 +46,9 @@ impl Entry {
             Self::CountInRow => (c"__pathqual_count_in_row_v1", &[Pointer, Word, Word, Word], None),
             Self::CountCrossing => {
                 (c"__pathqual_count_crossing_v1", &[Pointer, Word, Word, Word, Word], None)
+            }
+            Self::FindWaiting => {
+                (c"__pathqual_find_waiting_v1", &[Pointer, Word, Word], Some(Pointer))
             }
             Self::Cross => (c"__pathqual_cross_v1", &[Pointer, Word, Word], None),
             Self::FindMailbox => {
@@ -212,6 +217,11 @@ impl<'a> ModuleData<'a> {
     pub fn place_of(&self, header: RecordHeader) -> (Value, usize) {
         let global = if header.storage != Storage::Table { self.arrays } else { self.tables };
         (global, self.offsets[&header.series])
+    }
+
+    /// The place of a word that may be counted in, and that no profile gets: it has the key 0.
+    pub fn spare_counter(&self) -> (Value, usize) {
+        self.place_of(DROPPED)
     }
 
     /// How to read what an `ordered` load has led to.

@@ -1,6 +1,7 @@
 //! The calls from which a path may never come back: the callee throws, or it *leaves*, by `exit` or
 //! `longjmp`. Catching an exception on its way costs the calls that return nothing. Nothing runs
-//! when a callee leaves, so those calls are counted beforehand, and only where there is a reason.
+//! when a callee leaves, so those calls are counted beforehand, unless the module shows that
+//! the callee cannot leave.
 
 use super::sites::sites;
 use crate::flow::Flow;
@@ -54,25 +55,38 @@ fn leaves_at_once(call: Value) -> bool {
 }
 
 /// Of a call that does not leave at once.
-fn is_known_to_return(call: Value) -> bool {
+fn is_known_to_stay(call: Value) -> bool {
     // LLVM says this of the C library's functions that call nothing back, and of `exit`.
-    let is_library =
-        |f: Function| !f.has_body() && f.has_attribute("nofree") && f.has_attribute("nounwind");
-    call.call_has_attribute("willreturn") || direct_callee(call).is_some_and(is_library)
+    let is_library = |f: Function| f.has_attribute("nofree") && f.has_attribute("nounwind");
+    let stays = |f: Function| {
+        !f.has_body()
+            && (is_library(f) || f.has_attribute("allockind") || f.has_attribute("noreturn"))
+    };
+    call.call_has_attribute("willreturn")
+        || call.intrinsic().is_some()
+        || call.callee().is_some_and(Value::is_inline_assembly)
+        || direct_callee(call).is_some_and(stays)
+}
+
+/// Whether the module lacks the code that `call` will run.
+fn is_opaque(call: Value) -> bool {
+    direct_callee(call).is_none_or(|callee| !callee.has_body() || callee.is_replaceable())
 }
 
 impl Leavers {
     pub fn of(host: &Host, exits: Exits) -> Self {
         let (mut callers, mut pending) = (FxHashMap::<_, Vec<Function>>::default(), Vec::new());
         let mut expects_jumps = false;
-        for function in host.functions().into_iter().filter(|_| exits == Exits::Likely) {
+        for function in host.functions().into_iter().filter(|_| exits != Exits::None) {
             for call in function.blocks().flat_map(Block::instructions).filter(|i| i.is_call()) {
                 expects_jumps |= call.call_has_attribute("returns_twice");
                 if leaves_at_once(call) {
                     pending.push(function);
-                } else if !call.call_has_attribute("willreturn")
-                    && !call.callee().is_some_and(Value::is_inline_assembly)
-                {
+                } else if is_known_to_stay(call) {
+                    continue;
+                } else if exits == Exits::All && is_opaque(call) {
+                    pending.push(function);
+                } else {
                     callers.entry(direct_callee(call)).or_default().push(function);
                 }
             }
@@ -98,7 +112,7 @@ impl Leavers {
                 let callee = direct_callee(call);
                 if leaves_at_once(call) || callee.is_some_and(|f| self.known.contains(&f)) {
                     leaves.push(vertex);
-                } else if !is_known_to_return(call) && !self.may_leave(call, flow.function) {
+                } else if !is_known_to_stay(call) && !self.may_leave(call, flow.function) {
                     unwatched.extend(callee.filter(|f| !f.has_body()).map(|f| f.name()));
                 }
             }
@@ -107,17 +121,13 @@ impl Leavers {
     }
 
     fn may_leave(&self, call: Value, caller: Function) -> bool {
-        let callee = direct_callee(call);
+        let is_known = direct_callee(call).map_or(self.indirect, |f| self.known.contains(&f));
         match self.exits {
             Exits::None => false,
             _ if leaves_at_once(call) => true,
-            _ if is_known_to_return(call) => false,
-            Exits::All => true,
-            Exits::Likely => {
-                callee.map_or(self.indirect, |callee| self.known.contains(&callee))
-                    || self.expects_jumps
-                    || caller.name() == "main"
-            }
+            _ if is_known_to_stay(call) => false,
+            Exits::All => is_known || is_opaque(call),
+            Exits::Likely => is_known || self.expects_jumps || caller.name() == "main",
         }
     }
 }

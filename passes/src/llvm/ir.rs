@@ -279,6 +279,12 @@ impl Function {
         self.linkage() == LLVMLinkage::LLVMExternalLinkage
     }
 
+    /// Whether the linker may take another definition, which does something else.
+    pub fn is_replaceable(self) -> bool {
+        use LLVMLinkage::{LLVMLinkOnceAnyLinkage, LLVMWeakAnyLinkage};
+        matches!(self.linkage(), LLVMWeakAnyLinkage | LLVMLinkOnceAnyLinkage)
+    }
+
     /// Whether the body is there for inlining only, and gets no code in this file.
     pub fn is_available_externally(self) -> bool {
         self.linkage() == LLVMLinkage::LLVMAvailableExternallyLinkage

@@ -14,7 +14,7 @@
 //!   store, live                         the profile on disk
 //!   memory, record                      room for counts
 //!   table, pieces, coarser, rows        counting paths
-//!   trace, samples                      counting all else
+//!   waiting, trace, samples             counting all else
 //!   mailboxes, crossing                 counting across calls
 //!   counts, registry                    an image's counts, and all images
 //!   peers, entry                        other copies of the runtime, and the program
@@ -45,5 +45,6 @@ mod store;
 mod system;
 mod table;
 mod trace;
+mod waiting;
 
 use crate::layout;

@@ -1,7 +1,7 @@
 //! The hash tables of functions with too many paths for an array.
 //!
 //! A table is a chain of *generations*, each a record of the profile format with open addressing.
-//! Only the newest is searched. Nothing is ever moved or evicted, so a thread or signal handler
+//! Only the newest is searched. No count is ever moved or evicted, so a thread or signal handler
 //! that still holds an old slot counts in the right place, and equal keys add up when the profile
 //! is written. A new generation starts empty, which lets the hottest keys come first and take
 //! their home slots, the only ones that instrumented code finds without a call.
@@ -48,7 +48,7 @@ const FAILURES_WHILE_HOPELESS: u32 = 128;
 #[repr(C)]
 pub struct Generation {
     pub head: Head<Generation>,
-    multiplier: u64,
+    pub multiplier: u64,
     /// How many more searches for displaced keys it takes before being renewed.
     patience: AtomicU32,
     /// How many generations of this size came before it. Each has twice the patience of the last.
@@ -66,7 +66,7 @@ impl Generation {
         key: [u64; WORDS],
         times: u64,
         admitted: bool,
-    ) -> Option<Search> {
+    ) -> Option<(Search, &AtomicU64)> {
         let (slots, stride) = (self.slots(), stride(WORDS));
         let last = slots.len() - stride;
         let start = home(&key, self.multiplier, 8 * last as u64) as usize / 8;
@@ -85,7 +85,7 @@ impl Generation {
                 continue;
             };
             slot[WORDS].fetch_add(times, Release);
-            return Some(search);
+            return Some((search, &slot[WORDS]));
         }
         None
     }
@@ -236,7 +236,7 @@ impl Table {
             let gap = ADMISSION_GAP + searches / ADMISSION_SLOWING;
             self.next_admission.store(searches + gap, Relaxed);
         }
-        let search = full.count(key, times, admits);
+        let search = full.count(key, times, admits).map(|(search, _)| search);
         let (before, hopeless) = (self.failures.load(Relaxed), self.hopeless.load(Relaxed));
         let is_found = search == Some(Search::Found);
         let mut failures =
@@ -258,16 +258,25 @@ impl Table {
     /// the coarser tables.
     #[inline(never)]
     pub fn count<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> bool {
+        let is_full = |n: &&Generation| self.is_bounded() && n.head.used.load(Relaxed) >= MAX_KEYS;
+        if let Some(full) = self.newest().filter(is_full) {
+            return self.count_in_full(full, key, times);
+        }
+        if self.add(key, times).is_none() {
+            self.image().drop_counts(times);
+        }
+        true
+    }
+
+    /// Counts `key` in a table that grows as needed, and returns its counter. Fails if there is no
+    /// memory.
+    #[inline]
+    pub fn add<const WORDS: usize>(&self, key: [u64; WORDS], times: u64) -> Option<&AtomicU64> {
         let stride = stride(WORDS);
         loop {
             let newest = self.newest();
-            let is_full =
-                |n: &&Generation| self.is_bounded() && n.head.used.load(Relaxed) >= MAX_KEYS;
-            if let Some(full) = newest.filter(is_full) {
-                return self.count_in_full(full, key, times);
-            }
             let slots = newest.map_or(0, |newest| newest.slots().len() / stride);
-            if let Some((newest, search)) =
+            if let Some((newest, (search, counter))) =
                 newest.and_then(|n| Some((n, n.count(key, times, true)?)))
             {
                 if let Some(slots) = newest.successor_slots(search, slots) {
@@ -276,12 +285,9 @@ impl Table {
                 } else if self.multiplier.load(Relaxed) != newest.multiplier {
                     self.publish(stride);
                 }
-                return true;
+                return Some(counter);
             }
-            if self.renew(newest, (2 * slots).max(FIRST_SLOTS) * stride).is_none() {
-                self.image().drop_counts(times);
-                return true;
-            }
+            self.renew(newest, (2 * slots).max(FIRST_SLOTS) * stride)?;
         }
     }
 
