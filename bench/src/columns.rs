@@ -127,7 +127,8 @@ impl Column {
                 {
                     (Recipe::PathCounters(counters(false, &[&format!("{option}={degree}")])), PLAIN)
                 }
-                Some((option @ ("exits" | "samples"), value)) => {
+                Some((option @ "exits", value @ ("none" | "likely")))
+                | Some((option @ "samples", value @ "off")) => {
                     (Recipe::PathCounters(counters(false, &[&format!("{option}={value}")])), PLAIN)
                 }
                 _ => bail!("there is no column {name}; --help lists them"),

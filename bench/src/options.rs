@@ -29,6 +29,8 @@ Columns compared with O2:
   ball-larus         path counters with overlap=0
   path-counters      default path counters
   overlap-K, calls-K path counters of degree K
+  exits-none, exits-likely, samples-off
+                     default path counters with that option
 A suffix builds a column and its baseline in another way, as in pathqual-pgo-thin:
   -thin              with ThinLTO, for C and C++
   -cargo             with Cargo's default release profile, for Rust

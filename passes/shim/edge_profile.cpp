@@ -1,5 +1,5 @@
-// Reads the names in the profile of LLVM's own PGO, and lets functions go by those names while LLVM
-// looks them up.
+// Reads the names in the profile of LLVM's own PGO, lets functions go by those names while LLVM
+// looks them up, and shows what that PGO has made of them.
 #include "shim.h"
 
 #include "llvm/IR/InstIterator.h"
@@ -9,6 +9,7 @@
 #include "llvm/Support/VirtualFileSystem.h"
 #include "llvm/Transforms/Instrumentation/PGOInstrumentation.h"
 #include "llvm/Transforms/Utils/Cloning.h"
+#include "llvm/Transforms/Utils/Local.h"
 
 using namespace llvm;
 
@@ -82,7 +83,8 @@ bool goesByNames(StringRef Pass) {
 
 } // namespace
 
-void pqRegisterEdgeNames(PassBuilder &PB, void (*Find)(PqHost &Host, StringRef Profile)) {
+void pqRegisterAroundEdgeProfile(PassBuilder &PB,
+                                 void (*Work)(PqHost &Host, StringRef Profile, bool IsAfter)) {
   const std::optional<PGOOptions> &Options = PB.*optionsMember();
   PassInstrumentationCallbacks *Callbacks = PB.getPassInstrumentationCallbacks();
   if (!Callbacks || !Options || Options->Action != PGOOptions::IRUse)
@@ -93,19 +95,31 @@ void pqRegisterEdgeNames(PassBuilder &PB, void (*Find)(PqHost &Host, StringRef P
       for (Alias &Each : *Aliases)
         Each.exchange();
   };
-  Callbacks->registerBeforeNonSkippedPassCallback(
-      [=, Profile = Options->ProfileFile](StringRef Pass, Any Unit) {
-        if (Pass == PGOInstrumentationUse::name()) {
-          Module &M = const_cast<Module &>(*any_cast<const Module *>(Unit));
-          Analyses Own;
-          PqHost Host{M, Own.Modules, Own.Functions};
-          Find(Host, Profile);
-          *Aliases = takeAliases(M);
-        }
-        Exchange(Pass);
-      });
+  auto Run = [Work, Profile = Options->ProfileFile](Any Unit, bool IsAfter) -> Module & {
+    Module &M = const_cast<Module &>(*any_cast<const Module *>(Unit));
+    Analyses Own;
+    PqHost Host{M, Own.Modules, Own.Functions};
+    Work(Host, Profile, IsAfter);
+    return M;
+  };
+  // Context-sensitive PGO runs the same pass once more, after inlining.
+  auto IsFirst = std::make_shared<bool>();
+  Callbacks->registerBeforeNonSkippedPassCallback([=](StringRef Pass, Any Unit) {
+    if (Pass == PGOInstrumentationUse::name()) {
+      Module &M = Run(Unit, /*IsAfter=*/false);
+      *Aliases = takeAliases(M);
+      *IsFirst = !M.getProfileSummary(/*IsCS=*/false);
+    }
+    Exchange(Pass);
+  });
+  // The pass has left no analysis valid, so none can be out of date after Work.
   Callbacks->registerAfterPassCallback(
-      [=](StringRef Pass, Any, const PreservedAnalyses &) { Exchange(Pass); }, /*ToFront=*/true);
+      [=](StringRef Pass, Any Unit, const PreservedAnalyses &Kept) {
+        Exchange(Pass);
+        if (Pass == PGOInstrumentationUse::name() && *IsFirst && !Kept.areAllPreserved())
+          Run(Unit, /*IsAfter=*/true);
+      },
+      /*ToFront=*/true);
 }
 
 extern "C" {
@@ -131,6 +145,36 @@ void pq_edges_list(IndexedInstrProfReader *Reader,
                    void *Into) {
   for (const NamedInstrProfRecord &Record : *Reader)
     Receive(Into, PqText::of(Record.Name), Record.Hash, Record.Counts.size());
+}
+
+// A copy of F without a name, and without the empty blocks on what were critical edges.
+Function *pq_copy_with_edges_joined(Function *F) {
+  Function *Copy = Function::Create(F->getFunctionType(), Function::PrivateLinkage,
+                                    F->getAddressSpace(), "", F->getParent());
+  ValueToValueMapTy Copies;
+  for (auto [Old, New] : zip(F->args(), Copy->args()))
+    Copies[&Old] = &New;
+  SmallVector<ReturnInst *> Returns;
+  CloneFunctionInto(Copy, F, Copies, CloneFunctionChangeType::LocalChangesOnly, Returns);
+  SmallVector<BasicBlock *> OnEdges;
+  for (BasicBlock &Block : *Copy) {
+    BasicBlock *From = Block.getSinglePredecessor(), *To = Block.getSingleSuccessor();
+    if (From && To && isa<BranchInst>(Block.front()) && !Block.hasAddressTaken() &&
+        !From->getSingleSuccessor() && !To->getSinglePredecessor())
+      OnEdges.push_back(&Block);
+  }
+  for (BasicBlock *Block : OnEdges) {
+    // LLVM keeps a block that has this.
+    Block->getTerminator()->setMetadata(LLVMContext::MD_loop, nullptr);
+    if (Block->size() == 1 && Block->getSingleSuccessor() != Block)
+      TryToSimplifyUncondBranchFromEmptyBlock(Block);
+  }
+  return Copy;
+}
+
+void pq_erase_copy(PqHost *Host, Function *Copy) {
+  Host->Functions.clear(*Copy, "");
+  Copy->eraseFromParent();
 }
 
 // LLVM computes these only while it instruments, so a copy is instrumented.

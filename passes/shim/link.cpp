@@ -9,14 +9,24 @@ using namespace llvm;
 
 extern "C" {
 
-// Replaces the named metadata by one string, or by nothing.
-void pq_set_note(PqHost *Host, PqText Name, const PqText *Note) {
+// Replaces the named metadata by these strings, or by nothing.
+void pq_set_notes(PqHost *Host, PqText Name, const PqText *Notes, size_t Count) {
   if (NamedMDNode *Old = Host->M.getNamedMetadata(Name.str()))
     Old->eraseFromParent();
   LLVMContext &Context = Host->M.getContext();
-  if (Note)
+  for (PqText Note : ArrayRef(Notes, Count))
     Host->M.getOrInsertNamedMetadata(Name.str())
-        ->addOperand(MDNode::get(Context, MDString::get(Context, Note->str())));
+        ->addOperand(MDNode::get(Context, MDString::get(Context, Note.str())));
+}
+
+bool pq_note(PqHost *Host, PqText Name, unsigned Index, PqText *Note) {
+  NamedMDNode *All = Host->M.getNamedMetadata(Name.str());
+  MDNode *Node = All && Index < All->getNumOperands() ? All->getOperand(Index) : nullptr;
+  auto *Text =
+      Node && Node->getNumOperands() ? dyn_cast_or_null<MDString>(Node->getOperand(0)) : nullptr;
+  if (Text)
+    *Note = PqText::of(Text->getString());
+  return Text != nullptr;
 }
 
 // A weak function that nothing calls and the optimizer keeps. Needed may be null.

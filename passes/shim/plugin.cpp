@@ -16,6 +16,7 @@ using namespace llvm;
 enum class PqPlace : uint32_t {
   Named,
   BeforeEdgeProfile,
+  AfterEdgeProfile,
   PipelineStart,
   OptimizerEarly,
   BeforeThinLink,
@@ -89,8 +90,9 @@ const bool FlagsRegistered = [] {
 void registerCallbacks(PassBuilder &PB) {
   if (!FlagsRegistered)
     return;
-  pqRegisterEdgeNames(PB, [](PqHost &Host, StringRef Profile) {
-    pq_run(&Host, PqPlace::BeforeEdgeProfile, PqText::of(Profile), 1);
+  pqRegisterAroundEdgeProfile(PB, [](PqHost &Host, StringRef Profile, bool IsAfter) {
+    PqPlace Place = IsAfter ? PqPlace::AfterEdgeProfile : PqPlace::BeforeEdgeProfile;
+    pq_run(&Host, Place, PqText::of(Profile), 1);
   });
   PB.registerPipelineParsingCallback(
       [](StringRef Text, ModulePassManager &MPM, ArrayRef<PassBuilder::PipelineElement> Inner) {

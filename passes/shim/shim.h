@@ -54,9 +54,9 @@ void pqRegisterWithPhase(llvm::PassBuilder &PB, PqPhased Simplification, PqPhase
 // perhaps at that point of other pipelines.
 void pqRegisterBeforeVectorizer(llvm::PassBuilder &PB, void (*Work)(llvm::Function &));
 
-// Has Find called just before LLVM's PGO reads its profile, if it has one.
-void pqRegisterEdgeNames(llvm::PassBuilder &PB,
-                         void (*Find)(PqHost &Host, llvm::StringRef Profile));
+// Has Work called just before LLVM's PGO reads its profile, if it has one, and just after.
+void pqRegisterAroundEdgeProfile(llvm::PassBuilder &PB,
+                                 void (*Work)(PqHost &Host, llvm::StringRef Profile, bool IsAfter));
 
 // Together these keep a division by a constant apart from the others that it meets in a phi.
 void pqPutConstantDivisorsFirst(llvm::Function &F);

@@ -35,6 +35,23 @@ bool pq_weights(Instruction *Terminator, uint32_t *Weights) {
   return true;
 }
 
+// Fills in up to Room of the integers in the instruction's !prof, and returns how many.
+size_t pq_profile_numbers(Instruction *I, uint64_t *Numbers, size_t Room) {
+  size_t Count = 0;
+  if (MDNode *Profile = I->getMetadata(LLVMContext::MD_prof))
+    for (const MDOperand &Operand : Profile->operands())
+      if (auto *Number = mdconst::dyn_extract_or_null<ConstantInt>(Operand); Number && Count < Room)
+        Numbers[Count++] = Number->getLimitedValue();
+  return Count;
+}
+
+// Each target is the hash of a name and a count.
+void pq_set_targets(Instruction *Call, uint64_t Total, const InstrProfValueData *Targets,
+                    size_t Count) {
+  annotateValueSite(*Call->getModule(), *Call, ArrayRef(Targets, Count), Total,
+                    IPVK_IndirectCallTarget, Count);
+}
+
 void pq_set_unpredictable(Instruction *Fork) {
   Fork->setMetadata(LLVMContext::MD_unpredictable,
                     MDBuilder(Fork->getContext()).createUnpredictable());

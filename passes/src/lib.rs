@@ -15,6 +15,7 @@ mod link;
 mod llvm;
 mod note;
 mod optimize;
+mod outlines;
 mod pipeline;
 mod probability;
 mod probes;

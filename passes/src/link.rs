@@ -123,7 +123,7 @@ pub fn leave(host: &Host, mut settings: Settings, options: &Options, is_thin: bo
             function.mark(HELD);
         }
     }
-    host.set_note(REQUEST, Some(&Request { is_thin, settings }.to_string()));
+    host.set_notes(REQUEST, &[Request { is_thin, settings }.to_string()]);
     // The linker has chosen its archives' members by the time that the counters are made.
     host.add_reminder(REMINDER, WARNING, counts.then(|| crate::instrument::registration(host)));
     Ok(())
@@ -181,7 +181,7 @@ fn for_each_set(
 /// Does the `work` that functions wait for, where they are now. Says whether the module has changed.
 pub fn take_up(host: &Host, ambient: &Options, work: Work) -> Result<bool> {
     let reminded = host.remove_reminder(REMINDER);
-    host.set_note(REQUEST, None);
+    host.set_notes(REQUEST, &[]);
     let changed = for_each_set(host, WAITING, ambient, &|options| {
         let functions = host.functions();
         work(options)?;

@@ -50,7 +50,12 @@ pub fn run(host: &Host, place: Place, text: &OsStr, level: u32) -> Result<bool> 
         Err(_)
             if matches!(
                 place,
-                BeforeEdgeProfile | PipelineStart | BitcodeReady | LinkStart | OptimizerLast
+                BeforeEdgeProfile
+                    | AfterEdgeProfile
+                    | PipelineStart
+                    | BitcodeReady
+                    | LinkStart
+                    | OptimizerLast
             ) =>
         {
             return Ok(false);
@@ -68,6 +73,7 @@ pub fn run(host: &Host, place: Place, text: &OsStr, level: u32) -> Result<bool> 
             run_named(host, pass, &options)
         }
         BeforeEdgeProfile => Ok(crate::edge_names::run(host, &options, text)),
+        AfterEdgeProfile => Ok(crate::outlines::run(host, &options)),
         // Bitcode is compiled again, at -O0, if its linker cannot load the plugin.
         PipelineStart if !optimizing && link::is_waiting(host) => {
             link::take_up(host, &options, &|options| {
@@ -91,8 +97,11 @@ pub fn run(host: &Host, place: Place, text: &OsStr, level: u32) -> Result<bool> 
         }
         BitcodeReady => Ok(optimizing && before_any_linker(host, &options)),
         LinkStart => Ok(link::prepare(host)),
-        InThinLink => Ok(link::take_up_linked(host, &options, left_over)?
-            || after_inlining(host, &options, optimizing)?),
+        InThinLink => {
+            crate::outlines::forget_imported(host);
+            Ok(link::take_up_linked(host, &options, left_over)?
+                || after_inlining(host, &options, optimizing)?)
+        }
         InFullLink => link::take_up_merged(host, &options, level, left_over),
         OptimizerLast if optimizing => {
             let finish = &|options: &Options| crate::finish::run_in_pipeline(host, options);

@@ -28,7 +28,7 @@ class Function:
 
 
 def read(profile: str) -> list[Function]:
-    """The first has no graph, and holds the header. A line of an unknown kind is kept."""
+    """The first is no function, but the header and the outlines. A line of an unknown kind is kept."""
     functions = [Function()]
     for line in profile.splitlines():
         match line.split():

@@ -74,14 +74,9 @@ impl Identity {
     }
 
     pub fn from_row(row: &[Field]) -> Option<Self> {
-        let [digest, callers, unit, file, ..] = numbers(row)?[..] else { return None };
+        let [digest, callers, unit, file, ..] = Field::numbers(row)?[..] else { return None };
         Some(Self { digest, callers, unit, file })
     }
-}
-
-fn numbers(row: &[Field]) -> Option<Vec<u64>> {
-    let number = |field: &Field| if let Field::Number(n) = *field { Some(n) } else { None };
-    row.iter().map(number).collect()
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -111,7 +106,7 @@ impl Fingerprints {
         let identity = Identity::from_row(parts.get(Identity::PART)?.first()?)?;
         let rows = parts.get(VERTICES_PART).filter(|rows| rows.len() == graph.vertex_count())?;
         let read = |(vertex, row): (Vertex, &Vec<Field>)| {
-            let [hashes, sketch, ref cases @ ..] = numbers(row)?[..] else { return None };
+            let [hashes, sketch, ref cases @ ..] = Field::numbers(row)?[..] else { return None };
             (cases.is_empty() || cases.len() == graph.outgoing(vertex).len()).then(|| Fingerprint {
                 exact: (hashes >> 32) as u32,
                 operations: (hashes >> 16) as u16,

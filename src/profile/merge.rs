@@ -89,6 +89,12 @@ impl Profile {
             sum.traces.extend(traces);
             sum.traces.sort();
         }
+        for (key, outline) in other.outlines {
+            let old = self.outlines.get(&key);
+            if old.is_none_or(|old| preference(&outline).cmp(&preference(old)).is_gt()) {
+                self.outlines.insert(key, outline);
+            }
+        }
         add_counts(&mut self.calls, other.calls, weight);
         self.dropped = self.dropped.saturating_add(other.dropped.saturating_mul(weight));
         Ok(())

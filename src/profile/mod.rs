@@ -6,6 +6,7 @@ mod leaving;
 mod load;
 mod merge;
 mod model;
+mod outline;
 pub mod places;
 #[cfg(test)]
 pub(crate) mod random;
@@ -23,6 +24,7 @@ pub use load::{Merger, ProfileFiles, Wanted};
 pub use merge::Conflict;
 pub(crate) use merge::add_count;
 pub use model::*;
+pub use outline::Outline;
 pub use recut::Coarsening;
 pub use replay::{Replayed, replay};
 pub use samples::*;

@@ -13,6 +13,8 @@ pub struct Profile {
     pub functions: BTreeMap<FunctionKey, FunctionProfile>,
     /// Overlapping paths across calls and returns (Tallam, section 3).
     pub calls: BTreeMap<CallPath, u64>,
+    /// The descriptions that have an [`Outline`](super::Outline), and never any counts.
+    pub outlines: BTreeMap<FunctionKey, Description>,
     /// Counts that the runtime had no room for.
     pub dropped: u64,
 }
@@ -48,6 +50,13 @@ pub type Parts = BTreeMap<String, Vec<Vec<Field>>>;
 pub enum Field {
     Number(u64),
     Text(String),
+}
+
+impl Field {
+    /// `None` if any field of the `row` is no number.
+    pub fn numbers(row: &[Self]) -> Option<Vec<u64>> {
+        row.iter().map(|field| if let Self::Number(n) = *field { Some(n) } else { None }).collect()
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -190,6 +199,14 @@ impl FunctionProfile {
         let decode =
             |(&number, &count)| Some((numbering.decode(&self.description.graph, number)?, count));
         self.paths.iter().filter_map(decode).chain(self.abandoned_paths(numbering))
+    }
+
+    pub fn edge_counts(&self, numbering: &Numbering) -> PrimaryMap<Edge, u64> {
+        let mut counts: PrimaryMap<Edge, u64> = self.description.graph.edges().map(|_| 0).collect();
+        for (path, count) in self.all_paths(numbering) {
+            path.edges.iter().for_each(|&edge| counts[edge] = counts[edge].saturating_add(count));
+        }
+        counts
     }
 }
 

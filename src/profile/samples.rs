@@ -91,6 +91,14 @@ impl Site {
         Some(Commonest { value, share: hits as f64 / seen as f64, share_of_runs })
     }
 
+    /// Each value that the site had with its count, the commonest first.
+    pub fn values(self, samples: &Samples) -> Vec<[u64; 2]> {
+        let values = samples.range((self, Tally::Value(0))..=(self, Tally::Value(u64::MAX)));
+        let mut all = Vec::from_iter(values.flat_map(|(&(_, v), &n)| Some([v.encode().1?, n])));
+        all.sort_by_key(|&[_, count]| std::cmp::Reverse(count));
+        all
+    }
+
     /// How the site's condition behaved, if it was sampled.
     pub fn outcomes(self, samples: &Samples) -> Option<Outcomes> {
         let seen = Some(self.count(samples, Tally::Seen)).filter(|&seen| seen > 0)?;

@@ -2,7 +2,7 @@
 
 use super::names;
 use anyhow::{Result, ensure};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use pathqual_core::graph::{Edge, FlowGraph, Vertex};
 use pathqual_core::numbering::{Numbering, Path};
 use pathqual_core::profile::{FunctionKey, FunctionProfile, Profile};
@@ -174,13 +174,7 @@ impl<'a> RankedFunction<'a> {
         counts
     }
 
-    pub fn edge_counts(&self) -> SecondaryMap<Edge, u64> {
-        let mut counts: SecondaryMap<Edge, u64> = SecondaryMap::new();
-        for ranked in self.all_paths() {
-            for &edge in &ranked.path.edges {
-                counts[edge] = counts[edge].saturating_add(ranked.count);
-            }
-        }
-        counts
+    pub fn edge_counts(&self) -> PrimaryMap<Edge, u64> {
+        self.counts.edge_counts(&self.numbering)
     }
 }

@@ -184,8 +184,8 @@ impl<'a> ModuleData<'a> {
         let count = |count: usize| host.word(count as u64);
         let folder =
             options.generate.as_deref().unwrap_or("".as_ref()).as_os_str().as_encoded_bytes();
-        let descriptions: Vec<u64> =
-            functions.iter().flat_map(|f| &f.record.words).copied().collect();
+        let described = functions.iter().flat_map(|f| &f.record.words).copied();
+        let descriptions: Vec<u64> = described.chain(crate::outlines::take(host)).collect();
         let encoded: Vec<u64> = array_headers.iter().flat_map(|header| header.encode()).collect();
         let module = host.structure(&[
             constant(c"pathqual.folder", host.bytes(folder, true)),

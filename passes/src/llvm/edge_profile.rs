@@ -1,7 +1,7 @@
 //! The profile of LLVM's own PGO, as far as it takes to find functions in it.
 
 use super::host::RawHost;
-use super::{Function, Host, Text};
+use super::{Function, Host, Text, Value};
 use llvm_sys::prelude::LLVMValueRef;
 use pathqual_core::matching::edge_names::Counted;
 use std::ffi::{OsStr, c_void};
@@ -16,6 +16,8 @@ unsafe extern "C" {
     fn pq_edges_close(reader: *mut c_void);
     fn pq_edges_have(reader: *mut c_void, function: LLVMValueRef) -> bool;
     fn pq_edges_list(reader: *mut c_void, receive: Receiver, into: &mut Vec<Counted>);
+    fn pq_copy_with_edges_joined(function: LLVMValueRef) -> LLVMValueRef;
+    fn pq_erase_copy(host: *mut RawHost, copy: LLVMValueRef);
     fn pq_edge_hashes(
         host: *mut RawHost,
         functions: *const LLVMValueRef,
@@ -70,6 +72,16 @@ impl Function {
 }
 
 impl Host {
+    /// Lets `look` see a copy of `function` without the blocks that PGO has put on its edges. No
+    /// handle to the copy or its parts may outlive the call.
+    pub fn with_edges_joined(&self, function: Function, look: impl FnOnce(Function)) {
+        // SAFETY: the handle rule.
+        let copy = Value::present(unsafe { pq_copy_with_edges_joined(function.value().raw()) });
+        look(copy.as_function().expect("it is a function"));
+        // SAFETY: nothing refers to the copy.
+        unsafe { pq_erase_copy(self.raw, copy.raw()) }
+    }
+
     /// The hash by which LLVM's PGO knows the graph of each function, if it would count it.
     pub fn edge_hashes(&self, functions: &[Function]) -> Vec<Option<u64>> {
         let raw = Vec::from_iter(functions.iter().map(|function| function.value().raw()));

@@ -21,6 +21,8 @@ pub enum Place {
     Named,
     /// Just before LLVM's own PGO reads the profile that the text names.
     BeforeEdgeProfile,
+    /// Just after it.
+    AfterEdgeProfile,
     PipelineStart,
     /// Where no link will optimize again.
     OptimizerEarly,

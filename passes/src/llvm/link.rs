@@ -5,16 +5,29 @@ use super::{Function, Host, Text};
 use llvm_sys::prelude::LLVMValueRef;
 
 unsafe extern "C" {
-    fn pq_set_note(host: *mut RawHost, name: Text, note: Option<&Text>);
+    fn pq_set_notes(host: *mut RawHost, name: Text, notes: *const Text, count: usize);
+    fn pq_note(host: *mut RawHost, name: Text, index: u32, note: &mut Text) -> bool;
     fn pq_add_reminder(host: *mut RawHost, name: Text, assembly: Text, needed: LLVMValueRef);
     fn pq_remove_reminder(host: *mut RawHost, name: Text) -> bool;
 }
 
 impl Host {
-    /// Sets or removes named metadata with one string, which bitcode holds as plain bytes.
-    pub fn set_note(&self, name: &str, note: Option<&str>) {
-        // SAFETY: the host is alive, and both strings outlive the call.
-        unsafe { pq_set_note(self.raw, name.into(), note.map(Text::from).as_ref()) }
+    /// Sets named metadata to some strings, which bitcode holds as plain bytes, or removes it.
+    pub fn set_notes(&self, name: &str, notes: &[String]) {
+        let notes = Vec::from_iter(notes.iter().map(|note| Text::from(note.as_str())));
+        // SAFETY: the host is alive, and all the strings outlive the call.
+        unsafe { pq_set_notes(self.raw, name.into(), notes.as_ptr(), notes.len()) }
+    }
+
+    /// Those strings. A link has put together those of all the modules that it merged.
+    pub fn notes(&self, name: &str) -> Vec<String> {
+        let note = |index| {
+            let mut note = Text::from("");
+            // SAFETY: the host is alive, and its context owns the string.
+            unsafe { pq_note(self.raw, name.into(), index, &mut note) }
+                .then(|| note.decode().into_owned())
+        };
+        (0..).map_while(note).collect()
     }
 
     /// Adds a function that never runs, of which a link keeps one. It holds `assembly`, and refers

@@ -30,6 +30,15 @@ fn function(typed: FunctionValue) -> Function {
     handle(typed).as_function().expect("it is a function")
 }
 
+impl Function {
+    /// Adds one of LLVM's own attributes that has no value.
+    pub fn add_attribute(self, name: &str) {
+        let (typed, kind) = (self.typed(), Attribute::get_named_enum_kind_id(name));
+        let attribute = typed.get_type().get_context().create_enum_attribute(kind, 0);
+        typed.add_attribute(AttributeLoc::Function, attribute);
+    }
+}
+
 impl Host {
     fn scalar(&self, scalar: Scalar) -> BasicTypeEnum<'static> {
         match scalar {
@@ -47,11 +56,7 @@ impl Host {
     }
 
     fn with_attributes(&self, function: Function, names: &[&str]) -> Function {
-        for name in names {
-            let kind = Attribute::get_named_enum_kind_id(name);
-            let attribute = self.context().create_enum_attribute(kind, 0);
-            function.typed().add_attribute(AttributeLoc::Function, attribute);
-        }
+        names.iter().for_each(|name| function.add_attribute(name));
         function
     }
 

@@ -7,6 +7,8 @@ use llvm_sys::prelude::LLVMValueRef;
 unsafe extern "C" {
     fn pq_set_weights(fork: LLVMValueRef, weights: *const u64, count: usize);
     fn pq_weights(terminator: LLVMValueRef, weights: *mut u32) -> bool;
+    fn pq_profile_numbers(of: LLVMValueRef, numbers: *mut u64, room: usize) -> usize;
+    fn pq_set_targets(call: LLVMValueRef, total: u64, targets: *const [u64; 2], count: usize);
     fn pq_set_unpredictable(fork: LLVMValueRef);
     fn pq_set_header_weight(terminator: LLVMValueRef, weight: u64);
     fn pq_default_option(name: Text, value: Text);
@@ -28,6 +30,32 @@ impl Value {
         assert!(self.is_instruction() && !weights.is_empty());
         // SAFETY: the handle rule; it is an instruction.
         unsafe { pq_set_weights(self.raw(), weights.as_ptr(), weights.len()) }
+    }
+
+    /// The first numbers of an instruction's `!prof`: the weights of a select, or an indirect call's
+    /// kind, its count, and the hash and the count of each of its targets.
+    pub fn profile_numbers(self) -> Vec<u64> {
+        assert!(self.is_instruction());
+        let mut numbers = vec![0; 16];
+        // SAFETY: the handle rule; it is an instruction, and there is that much room.
+        let count = unsafe { pq_profile_numbers(self.raw(), numbers.as_mut_ptr(), numbers.len()) };
+        numbers.truncate(count);
+        numbers
+    }
+
+    pub fn is_indirect_call(self) -> bool {
+        self.callee().is_some_and(|callee| !callee.is_constant() && !callee.is_inline_assembly())
+    }
+
+    /// Tells PGO the `targets` of an indirect call that ran `total` times, the commonest first.
+    pub fn set_targets(self, total: u64, targets: &[[u64; 2]]) {
+        assert!(self.is_indirect_call());
+        let sum = targets.iter().try_fold(0, |sum: u64, &[_, count]| sum.checked_add(count));
+        // LLVM takes the total for granted, and multiplies counts by percentages.
+        if !targets.is_empty() && sum.is_some_and(|sum| sum <= total) && total < u64::MAX >> 8 {
+            // SAFETY: the handle rule; LLVM's type for a target is two words.
+            unsafe { pq_set_targets(self.raw(), total, targets.as_ptr(), targets.len()) }
+        }
     }
 
     pub fn set_unpredictable(self) {

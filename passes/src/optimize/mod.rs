@@ -16,6 +16,7 @@ mod weights;
 
 pub use inlining::Hot;
 pub use report::save_changes;
+pub use weights::fork_weights;
 
 use crate::flow::{Flow, Unit};
 use crate::inputs::Functions;

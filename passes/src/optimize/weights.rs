@@ -56,7 +56,7 @@ fn flows(plan: &Plan) -> PrimaryMap<Vertex, (Vertex, Vec<f64>)> {
 }
 
 /// The weights of a fork that takes its distinct successors this often.
-fn fork_weights(host: &Host, segment: &Segment, taken: &[f64]) -> Vec<u64> {
+pub fn fork_weights(host: &Host, segment: &Segment, taken: &[f64]) -> Vec<u64> {
     let shares = if segment.end == End::Select {
         Left([(0, 1.0), (1, 1.0)].into_iter())
     } else {

@@ -19,7 +19,8 @@ impl Generation {
         let last = self.slots().len() - stride(WORDS);
         let start = home(&key, self.multiplier, 8 * last as u64) as usize / 8;
         let slot = &self.slots()[start..][..=WORDS];
-        let former = Some(slot[0].get()).filter(|&first| first != BUSY && slot[WORDS].get() == 0)?;
+        let former =
+            Some(slot[0].get()).filter(|&first| first != BUSY && slot[WORDS].get() == 0)?;
         slot[0].compare_exchange(former, BUSY, AcqRel, Relaxed).ok()?;
         fill(slot, key);
         Some(&slot[WORDS])

@@ -52,7 +52,8 @@ class ProgramCase(Case):
 
     def target_of(self, name: str) -> Target:
         """Training clang's PGO takes clang's runtime, which is there for this machine only."""
-        return Target() if name == "plain" and self.configuration.pgo else self.settings.target
+        trains = name in ("plain", "earlier") and self.configuration.pgo
+        return Target() if trains else self.settings.target
 
     def build(self, name: str, compiler: str, flags: Sequence[str], options: str = "") -> float:
         """Makes the program `name`, and returns the seconds of CPU that it took."""
@@ -104,6 +105,12 @@ class ProgramCase(Case):
             self.run("llvm-profdata", "merge", "--num-threads=1", "-o", "edges.profdata", "edges")
         return seconds
 
+    def train_earlier_edges(self) -> None:
+        """Makes clang's own profile stale too, so that it drops the changed functions."""
+        self.build("earlier", self.clang, ["-fprofile-generate=old-edges", "-DEARLIER"])
+        self.run("./earlier", *self.configuration.training, limit=RUN_LIMIT)
+        self.run("llvm-profdata", "merge", "--num-threads=1", "-o", "edges.profdata", "old-edges")
+
     def train(self) -> str:
         """Returns the flag that optimizes."""
         profile = self.configuration.profile
@@ -111,6 +118,8 @@ class ProgramCase(Case):
             return "-fsplit-paths"
         flags = [*self.flags, "-fprofile-path-generate=real"]
         flags += ["-DEARLIER"] if profile == "stale" else []
+        if profile == "stale" and self.configuration.pgo:
+            self.train_earlier_edges()
         self.build("counted", self.wrapper, flags, self.configuration.counting)
         self.compare("counted")
         if profile != "random":
@@ -121,6 +130,7 @@ class ProgramCase(Case):
     def count_remarks(self) -> None:
         records = "".join(path.read_text(errors="replace") for path in self.folder.glob("*.yaml*"))
         remarks = set(re.findall(r"^--- !Passed\nPass: .*\nName: +(\w+)", records, re.MULTILINE))
+        self.tally["remark", "CountsRestored"] += "CountsRestored" in records
         self.tally.update(("remark", remark) for remark in remarks)
         for name in self.configuration.names():
             self.tally["tried", name] += 1

@@ -230,6 +230,10 @@ impl Function {
                 self.counts.add_piece(&numbering, piece, may_exit, count);
             }
         }
+        if self.counts.description.is_outline() && !self.counts.has_run() {
+            let outlines = [(self.key, self.counts.description)].into();
+            return Ok(Profile { outlines, ..Profile::default() });
+        }
         Ok(Profile { functions: [(self.key, self.counts)].into(), ..Profile::default() })
     }
 }

@@ -44,7 +44,8 @@ impl Reader {
     /// What gives all builds of a function the same recording edges, with those that pieces need.
     fn recuts(&self) -> Result<BTreeMap<u64, Recut>, Conflict> {
         let mut recording = BTreeMap::<&FunctionKey, (&Function, Vec<Edge>)>::new();
-        for function in self.functions.values() {
+        let counted = self.functions.iter().filter(|(_, f)| !f.description().is_outline());
+        for (_, function) in counted.clone() {
             let (first, edges) = recording.entry(&function.key).or_insert((function, Vec::new()));
             if first.graph() != function.graph() {
                 return Err(Conflict(function.key.name.clone()));
@@ -52,7 +53,7 @@ impl Reader {
             edges.extend(function.recording());
         }
         let mut recuts = BTreeMap::new();
-        for (&identifier, function) in &self.functions {
+        for (&identifier, function) in counted {
             let recut = Recut::new(function.description(), &recording[&function.key].1);
             let recut = recut.map_err(|_| Conflict(function.key.name.clone()))?;
             recuts.extend(recut.map(|recut| (identifier, recut)));

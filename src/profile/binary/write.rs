@@ -76,6 +76,7 @@ pub fn write(profile: &Profile) -> Vec<u8> {
             trace_rows(identifier, run, trace, &mut rows);
         }
     }
+    body.extend(profile.outlines.iter().flat_map(|(key, d)| FunctionRecord::new(key, d).words));
     let mut dropped = profile.dropped;
     for (path, &count) in &profile.calls {
         match call_row(path, count, &identifiers) {

@@ -26,16 +26,22 @@ pub fn read(text: &str) -> Result<Profile, TextError> {
     let body = body(text)?;
     let mut profile = Profile::default();
     let (mut functions, mut sections) = (Functions::new(), Vec::new());
-    for section in body.chunk_by(|_, &line| !starts_with(line, "function")) {
+    let is_heading = |line| starts_with(line, "function") || starts_with(line, "outline");
+    for section in body.chunk_by(|_, &line| !is_heading(line)) {
         let mut heading = section[0];
-        if !starts_with(heading, "function") {
+        if !is_heading(heading) {
             profile.dropped = dropped(section)?;
+            continue;
+        } else if heading.take("outline") {
+            add_outline(heading, &section[1..], &mut profile)?;
             continue;
         }
         heading.require("function")?;
         let function = Function::read(heading, &section[1..])?;
         let key = key(heading, &function.description.graph)?;
-        if functions.insert(key.clone(), function).is_some() {
+        if function.description.is_outline() {
+            return Err(heading.error("only an outline may have the part 'outline'"));
+        } else if functions.insert(key.clone(), function).is_some() {
             return Err(heading.error(format!("function '{}' is described twice", key.name)));
         }
         sections.push((key, &section[1..]));
@@ -56,6 +62,20 @@ pub fn read(text: &str) -> Result<Profile, TextError> {
         profile.functions.insert(key, counts);
     }
     Ok(profile)
+}
+
+fn add_outline(heading: Line, lines: &[Line], to: &mut Profile) -> Result<(), TextError> {
+    let description = Function::read(heading, lines)?.description;
+    let key = key(heading, &description.graph)?;
+    if let Some(line) = lines.iter().find(|&&line| !is_description(line)) {
+        Err(line.error("an outline has no counts but those in its part 'outline'"))
+    } else if !description.is_outline() {
+        Err(heading.error(format!("the outline of '{}' lacks its part 'outline'", key.name)))
+    } else if to.outlines.insert(key.clone(), description).is_some() {
+        Err(heading.error(format!("function '{}' is outlined twice", key.name)))
+    } else {
+        Ok(())
+    }
 }
 
 /// The lines after the header, without `begin` and `end`.

@@ -76,18 +76,19 @@ pub fn write(profile: &Profile, out: &mut impl Write) -> Result<()> {
         let numbering = description.numbering().map_err(|_| inconsistent())?;
         spellers.insert(key, Speller { graph: &description.graph, numbering });
     }
-    let version = if profile.functions.values().all(fits_version_1) { 1 } else { VERSION };
+    let is_plain = profile.outlines.is_empty() && profile.functions.values().all(fits_version_1);
+    let version = if is_plain { 1 } else { VERSION };
     writeln!(out, "pathqual profile {version}\nbegin")?;
     if profile.dropped > 0 {
         writeln!(out, "dropped {}", profile.dropped)?;
     }
+    for (key, outline) in &profile.outlines {
+        write_heading("outline", key, out)?;
+        write_description(outline, out)?;
+    }
     let mut calls = profile.calls.iter().peekable();
     for (key, function) in &profile.functions {
-        write!(out, "\nfunction {}", quote(&key.name))?;
-        if !key.unit.is_empty() {
-            write!(out, " unit {}", quote(&key.unit))?;
-        }
-        writeln!(out, " hash {:016x}", key.hash)?;
+        write_heading("function", key, out)?;
         write_description(&function.description, out)?;
         write_counts(function, &spellers[key], out)?;
         while let Some((path, &count)) = calls.next_if(|(path, _)| path.caller == *key) {
@@ -98,6 +99,14 @@ pub fn write(profile: &Profile, out: &mut impl Write) -> Result<()> {
         return Err(inconsistent());
     }
     writeln!(out, "\nend")
+}
+
+fn write_heading(keyword: &str, key: &FunctionKey, out: &mut impl Write) -> Result<()> {
+    write!(out, "\n{keyword} {}", quote(&key.name))?;
+    if !key.unit.is_empty() {
+        write!(out, " unit {}", quote(&key.unit))?;
+    }
+    writeln!(out, " hash {:016x}", key.hash)
 }
 
 fn write_description(description: &Description, out: &mut impl Write) -> Result<()> {

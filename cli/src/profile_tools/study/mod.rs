@@ -15,7 +15,7 @@ pub use story::{Step, StepKind, Story};
 
 use super::ranking::RankedFunction;
 use super::sources::Sources;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use forks::Reading;
 use pathqual_core::graph::{Edge, FlowGraph, Loops, Vertex};
 use pathqual_core::profile::places::{Place, Places};
@@ -34,7 +34,7 @@ pub struct Study<'a> {
     pub graph: &'a FlowGraph,
     pub places: Places,
     pub vertex_counts: SecondaryMap<Vertex, u64>,
-    pub edge_counts: SecondaryMap<Edge, u64>,
+    pub edge_counts: PrimaryMap<Edge, u64>,
     loops: Loops,
     sources: &'a Sources<'a>,
     /// For each file, whether it is a library's, and its text.
