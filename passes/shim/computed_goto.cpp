@@ -4,7 +4,9 @@
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/GetElementPtrTypeIterator.h"
+#include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Instructions.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Local.h"
 
 using namespace llvm;
@@ -12,6 +14,15 @@ using namespace llvm;
 extern "C" {
 
 Value *pq_block_address(BasicBlock *Block) { return BlockAddress::lookup(Block); }
+
+void pq_split_labels(Function *F) {
+  SplitIndirectBrCriticalEdges(*F, /*IgnoreBlocksWithoutPHI=*/false);
+}
+
+void pq_add_side_effect(BasicBlock *Block) {
+  IRBuilder<>(&*Block->getFirstInsertionPt())
+      .CreateIntrinsic(Intrinsic::sideeffect, ArrayRef<Type *>(), {});
+}
 
 Value *pq_definitive_initializer(GlobalVariable *Global) {
   return Global->hasDefinitiveInitializer() ? Global->getInitializer() : nullptr;

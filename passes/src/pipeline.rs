@@ -136,7 +136,8 @@ fn at_pipeline_start(host: &Host, options: &Options) -> Result<bool> {
 }
 
 fn before_any_linker(host: &Host, options: &Options) -> bool {
-    options.profile.is_some() && layout::bound_for_any_linker(host)
+    crate::optimize::anchors::before_link(host)
+        | (options.profile.is_some() && layout::bound_for_any_linker(host))
 }
 
 fn after_inlining(host: &Host, options: &Options, optimizing: bool) -> Result<bool> {

@@ -1,12 +1,14 @@
 //! LLVM's utilities for labels as values, for the tables that hold them, and for the edges to them.
 
 use super::host::RawHost;
-use super::{Block, Host, Value};
+use super::{Block, Function, Host, Value};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 
 unsafe extern "C" {
     fn pq_block_address(block: LLVMBasicBlockRef) -> LLVMValueRef;
+    fn pq_split_labels(function: LLVMValueRef);
+    fn pq_add_side_effect(block: LLVMBasicBlockRef);
     fn pq_definitive_initializer(global: LLVMValueRef) -> LLVMValueRef;
     fn pq_last_stride(address: LLVMValueRef) -> u64;
     fn pq_replace_after_edge(
@@ -23,6 +25,20 @@ impl Block {
     pub fn address(self) -> Option<Value> {
         // SAFETY: the handle rule.
         Value::new(unsafe { pq_block_address(self.raw()) })
+    }
+
+    /// Starts it with a call that takes no instruction, and that no pass removes.
+    pub fn add_side_effect(self) {
+        // SAFETY: the handle rule.
+        unsafe { pq_add_side_effect(self.raw()) }
+    }
+}
+
+impl Function {
+    /// Gives each label that direct jumps also lead to a block that only the computed goto does.
+    pub fn split_labels(self) {
+        // SAFETY: the handle rule. The phis of those blocks are replaced, and no caller holds one.
+        unsafe { pq_split_labels(self.value().raw()) }
     }
 }
 

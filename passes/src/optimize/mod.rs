@@ -1,5 +1,6 @@
 //! `pp-qualify` and `pp-split`: reads each function, has it planned, and applies the plan.
 
+pub mod anchors;
 pub mod apply;
 pub mod choices;
 mod cleanup;
