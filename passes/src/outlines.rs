@@ -6,6 +6,7 @@
 //! ```
 
 use crate::flow::{End, Flow, Segment, Unit};
+use crate::inputs::Functions;
 use crate::llvm::{Function, Host, Opcode, RemarkKind, Value};
 use crate::{heat, optimize};
 use cranelift_entity::EntitySet;
@@ -38,7 +39,7 @@ pub fn run(host: &Host, options: &Options) -> bool {
 }
 
 /// The selects that are no forks and the indirect calls of a vertex, for which PGO has counts too.
-fn sites(vertex: Vertex, segment: &Segment) -> impl Iterator<Item = (Site, Value)> {
+fn sites_in((vertex, segment): (Vertex, &Segment)) -> impl Iterator<Item = (Site, Value)> {
     let is_fork = |each| segment.end == End::Select && each == segment.last();
     let role = move |each: Value| match each.opcode() {
         Some(Opcode::LLVMSelect) if !is_fork(each) => Some(Role::Condition),
@@ -54,7 +55,7 @@ fn sites(vertex: Vertex, segment: &Segment) -> impl Iterator<Item = (Site, Value
 
 fn samples(flow: &Flow) -> Samples {
     let mut samples = Samples::new();
-    for (site, at) in flow.segments.iter().flat_map(|(vertex, segment)| sites(vertex, segment)) {
+    for (site, at) in flow.segments.iter().flat_map(sites_in) {
         let mut add = |tally, count| samples.insert((site, tally), count);
         match (site.role, &at.profile_numbers()[..]) {
             (Role::Condition, &[yes, no]) => {
@@ -117,13 +118,13 @@ fn load(path: &Path, module: &Module) -> Profile {
 }
 
 fn restore(host: &Host, path: &Path) -> bool {
-    let mut functions = host.functions();
-    functions.retain(|function| !function.is_available_externally());
-    let is_dropped = |f: Function| f.entry_count().is_none() && !f.has_attribute("noprofile");
-    if !functions.iter().copied().any(is_dropped) {
+    let is_dropped = |f: Function| {
+        f.entry_count().is_none() && !f.is_available_externally() && !f.has_attribute("noprofile")
+    };
+    if !host.functions().into_iter().any(is_dropped) {
         return false;
     }
-    let (unit, flows) = (Unit::of(host), Vec::from_iter(functions.into_iter().map(Flow::read)));
+    let (unit, flows) = Functions::of(host).take(|_| true);
     let subjects = flows.iter().map(|flow| unit.subject(flow)).collect();
     let module = Module { unit: unit.name().into(), subjects, declared: host.declared_functions() };
     let outlines = load(path, &module);
@@ -161,7 +162,7 @@ fn apply(
         is_known.then(|| (segment.last(), optimize::fork_weights(host, segment, &taken)))
     });
     Vec::from_iter(weights).iter().for_each(|(fork, weights)| fork.set_weights(weights));
-    for (site, at) in flow.segments.iter().flat_map(|(vertex, segment)| sites(vertex, segment)) {
+    for (site, at) in flow.segments.iter().flat_map(sites_in) {
         let Some(&all) = samples.get(&(site, Tally::Seen)).filter(|&&all| all > 0) else {
             continue;
         };

@@ -48,7 +48,7 @@ const FAILURES_WHILE_HOPELESS: u32 = 128;
 #[repr(C)]
 pub struct Generation {
     pub head: Head<Generation>,
-    pub multiplier: u64,
+    multiplier: u64,
     /// How many more searches for displaced keys it takes before being renewed.
     patience: AtomicU32,
     /// How many generations of this size came before it. Each has twice the patience of the last.
@@ -60,6 +60,17 @@ impl Generation {
         &self.head.body()[STATE_WORDS..]
     }
 
+    /// The slots that may have `key`, from its home on. Each is a key and then its count.
+    pub fn probes<const WORDS: usize>(
+        &self,
+        key: [u64; WORDS],
+    ) -> impl Iterator<Item = &[AtomicU64]> {
+        let (slots, stride) = (self.slots(), stride(WORDS));
+        let last = slots.len() - stride;
+        let start = home(&key, self.multiplier, 8 * last as u64) as usize / 8;
+        (0..MAX_PROBES).map(move |probe| &slots[(start + probe * stride) & last..][..=WORDS])
+    }
+
     /// Counts `key`, unless there is no room near its home, or it is new and not `admitted`.
     fn count<const WORDS: usize>(
         &self,
@@ -67,11 +78,7 @@ impl Generation {
         times: u64,
         admitted: bool,
     ) -> Option<(Search, &AtomicU64)> {
-        let (slots, stride) = (self.slots(), stride(WORDS));
-        let last = slots.len() - stride;
-        let start = home(&key, self.multiplier, 8 * last as u64) as usize / 8;
-        for probe in 0..MAX_PROBES {
-            let slot = &slots[(start + probe * stride) & last..][..=WORDS];
+        for slot in self.probes(key) {
             let search = if slot.iter().zip(key).all(|(stored, word)| stored.get() == word) {
                 Search::Found
             } else if slot[0].get() == 0 && !admitted {

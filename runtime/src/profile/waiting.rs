@@ -4,9 +4,9 @@
 //! So nearly all such counters are 0, and a table that has many keys gives their slots to new ones.
 //! Its size then follows the paths that were abandoned, however many have made a call.
 
-use super::layout::interface::{Table, home};
+use super::layout::interface::Table;
 use super::layout::{BUSY, Word};
-use super::table::{Generation, fill, stride};
+use super::table::{Generation, fill};
 use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::{AcqRel, Relaxed};
 
@@ -16,9 +16,7 @@ const SETTLED_KEYS: u32 = 512;
 impl Generation {
     /// Gives `key` its home slot, if no path waits there.
     fn take_over<const WORDS: usize>(&self, key: [u64; WORDS]) -> Option<&AtomicU64> {
-        let last = self.slots().len() - stride(WORDS);
-        let start = home(&key, self.multiplier, 8 * last as u64) as usize / 8;
-        let slot = &self.slots()[start..][..=WORDS];
+        let slot = self.probes(key).next()?;
         let former =
             Some(slot[0].get()).filter(|&first| first != BUSY && slot[WORDS].get() == 0)?;
         slot[0].compare_exchange(former, BUSY, AcqRel, Relaxed).ok()?;

@@ -130,7 +130,8 @@ class ProgramCase(Case):
     def count_remarks(self) -> None:
         records = "".join(path.read_text(errors="replace") for path in self.folder.glob("*.yaml*"))
         remarks = set(re.findall(r"^--- !Passed\nPass: .*\nName: +(\w+)", records, re.MULTILINE))
-        self.tally["remark", "CountsRestored"] += "CountsRestored" in records
+        if "CountsRestored" in records:
+            self.tally["remark", "CountsRestored"] += 1
         self.tally.update(("remark", remark) for remark in remarks)
         for name in self.configuration.names():
             self.tally["tried", name] += 1
